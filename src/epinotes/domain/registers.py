@@ -1,0 +1,100 @@
+"""The layout of the register tables: what the simulation writes and the readers deliver."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["id", "text", "code", "department", "date", "time", "integer", "number"]
+
+
+@dataclass(frozen=True)
+class Column:
+    kind: Kind
+    codes: tuple[str, ...] = ()
+    optional: bool = False
+    """The column may be absent from the file."""
+    nullable: bool = False
+    """A row is kept when this cell is empty."""
+
+
+def _codes(codes: str, *, optional: bool = False, nullable: bool = False) -> Column:
+    return Column("code", tuple(codes.split()), optional, nullable or optional)
+
+
+_PERSON = Column("id")
+_SEX = _codes("F M", nullable=True)
+_AGE = Column("integer", nullable=True)
+_DEPARTMENT = Column("department", nullable=True)
+_CUMULATIVE = Column("integer", nullable=True)
+
+TABLES: dict[str, dict[str, Column]] = {
+    "persons": {
+        "person_id": _PERSON,
+        "birth_year": Column("integer", nullable=True),
+        "sex": _SEX,
+        "department": _DEPARTMENT,
+        "comorbidity": _codes("yes no manual", optional=True),
+    },
+    "vaccinations": {
+        "person_id": _PERSON,
+        "date": Column("date"),
+        "vaccine": _codes("pfizer moderna astrazeneca janssen other"),
+        "role": _codes("primary completing booster", optional=True),
+    },
+    "tests": {
+        "person_id": _PERSON,
+        "date": Column("date"),
+        "type": _codes("pcr saliva antigen serology"),
+        "result": _codes("positive negative indeterminate"),
+        "symptoms": _codes("none 0-1 2-4 5-7 8-14 15+ yes", nullable=True),
+        "age": _AGE,
+        "sex": _SEX,
+        "department": _DEPARTMENT,
+        "screening": Column("text", optional=True, nullable=True),
+        "residence": _codes("home care_home other", optional=True),
+    },
+    "hospital": {
+        "person_id": _PERSON,
+        "time": Column("time"),
+        "status": _codes("HC REA SIC SSR USLD PSY HAD URG RAD DC -"),
+        "facility": Column("text", nullable=True),
+        "age": _AGE,
+        "sex": _SEX,
+        "department": _DEPARTMENT,
+        "reason": _codes("covid other", optional=True),
+    },
+    "population": {
+        "year": Column("integer"),
+        "department": Column("department"),
+        "sex": _codes("F M"),
+        "age_min": Column("integer"),
+        "age_max": Column("integer", nullable=True),
+        "count": Column("number"),
+        "mortality": Column("number", optional=True, nullable=True),
+    },
+    "serosurvey": {
+        "stratum": Column("text"),
+        "weight": Column("number"),
+        "age": Column("integer"),
+        "sex": _SEX,
+        "department": Column("department"),
+        "elisa": Column("number"),
+        "neutralisation": _codes("positive negative", nullable=True),
+        "hospitalised": _codes("yes no"),
+        "cluster": Column("text", optional=True, nullable=True),
+    },
+    "care_homes": {
+        "facility": Column("text"),
+        "episode": Column("text"),
+        "date": Column("date"),
+        "department": _DEPARTMENT,
+        "possible": _CUMULATIVE,
+        "confirmed": _CUMULATIVE,
+        "hospitalised": _CUMULATIVE,
+        "deaths_on_site": _CUMULATIVE,
+        "deaths_in_hospital": _CUMULATIVE,
+    },
+    "pmsi": {"date": Column("date"), "admissions": Column("number")},
+}
+
+LINKED = ("persons", "vaccinations", "tests", "hospital", "population")
+"""The tables that the linkage needs."""

@@ -1,0 +1,54 @@
+"""Tidy results: what a study returns, one row a figure.
+
+The first eight columns are the key of `results.csv`. Two more keys, `item` and `date`, serve the figures
+that only an exhibit shows (a pathway, a rule, a point of a curve); those rows stay out of `results.csv`.
+An empty key means "not broken down": the row is the total over that key.
+
+`n` and `base` are never published. They tell statistical secrecy what a figure rests on:
+
+- `n`: the number of people or events behind it (a count's own value, a share's or a rate's numerator, the
+  stays behind a median, the events behind a model's estimate). NaN when it tells nothing of anyone;
+- `base`: for a share, the number that `n` is a part of;
+- `days`: for a point of a series, how many days ending on `date` it covers (7 for a week or a rolling mean).
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+KEY = ("measure", "outcome", "scope", "variant", "age", "status", "group", "period")
+FULL_KEY = (*KEY, "item", "date")
+VALUES = ("value", "low", "high")
+SUPPORT = ("n", "base", "days")
+COLUMNS = (*FULL_KEY, *VALUES, "flag", *SUPPORT)
+
+NOT_ESTIMABLE = "not_estimable"
+WITHHELD = "withheld"
+
+
+def tidy(rows: pd.DataFrame | Iterable[dict[str, Any]], **constant: Any) -> pd.DataFrame:
+    """Rows in the layout above. Missing keys are empty, other columns are dropped, a count is its own `n`."""
+    given = (rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows))).assign(**constant)
+    out = given.reindex(columns=list(COLUMNS)).reset_index(drop=True)
+    for name in (*KEY, "item", "flag"):
+        out[name] = out[name].astype(object).where(out[name].notna(), "").astype(str)
+    out["date"] = pd.to_datetime(out["date"]).astype("datetime64[ns]")
+    for name in (*VALUES, *SUPPORT):
+        out[name] = out[name].astype(float).replace([np.inf, -np.inf], np.nan)
+    out["n"] = out["n"].where(out["n"].notna() | (out["measure"] != "count"), out["value"])
+    missing = out["value"].isna()
+    out.loc[missing, ["low", "high"]] = np.nan
+    out.loc[missing & (out["flag"] == ""), "flag"] = NOT_ESTIMABLE
+    return out
+
+
+def combine(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Several tidy tables as one. Two figures with one key are a fault of the study."""
+    filled = [part for part in parts if len(part)]
+    out = pd.concat(filled, ignore_index=True) if filled else tidy([])
+    twice = out.duplicated(list(FULL_KEY))
+    if twice.any():
+        raise ValueError(f"Two figures share the key {out.loc[twice, list(FULL_KEY)].iloc[0].to_dict()}")
+    return out

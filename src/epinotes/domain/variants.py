@@ -1,0 +1,20 @@
+"""Variants of the virus, and the dates between which the bulletins tell Omicron from the rest."""
+
+from datetime import date
+
+LABELS = {
+    "": "Tous variants",
+    "original": "Souche d’origine",
+    "alpha": "Alpha",
+    "beta_gamma": "Bêta ou Gamma",
+    "delta": "Delta",
+    "omicron": "Omicron",
+}
+
+CODES = tuple(code for code in LABELS if code)
+
+OMICRON_FROM = date(2021, 12, 13)
+"""Earlier screening results that look like Omicron belong to other lineages."""
+
+OMICRON_ONLY_AFTER = date(2022, 1, 31)
+"""Every later event counts as Omicron, screened or not."""

@@ -1,0 +1,28 @@
+"""ISO weeks, Monday to Sunday."""
+
+from datetime import date, timedelta
+
+import pandas as pd
+
+WEEK = timedelta(days=7)
+
+
+def monday(day: date) -> date:
+    """The first day of the week that holds `day`."""
+    return day - timedelta(days=day.weekday())
+
+
+def last_sunday(day: date) -> date:
+    """The end of the last week that is complete on `day`."""
+    return day - timedelta(days=(day.weekday() + 1) % 7)
+
+
+def code(day: date) -> str:
+    """`2020-W53` for 1 January 2021: the year is the week's, not the day's."""
+    year, week, _ = day.isocalendar()
+    return f"{year}-W{week:02d}"
+
+
+def mondays(days: "pd.Series[pd.Timestamp]") -> "pd.Series[pd.Timestamp]":
+    """`monday` for a column of days."""
+    return days - pd.to_timedelta(days.dt.weekday, unit="D")

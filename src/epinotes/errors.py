@@ -1,0 +1,20 @@
+"""What the package raises and warns when the fault is in the input rather than in the code."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the file, the place and the mend, and never a person."""
+
+
+class DataWarning(UserWarning):
+    """The data can be used, but part of it gives no result."""
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """The end of a message on an unknown name: the closest known name, or else all of them."""
+    names = sorted(known)
+    if close := get_close_matches(name, names, n=1):
+        return f"Did you mean '{close[0]}'?"
+    return f"Known: {', '.join(names)}."

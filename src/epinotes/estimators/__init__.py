@@ -1,0 +1,1 @@
+"""Statistical models. They know nothing of Covid."""

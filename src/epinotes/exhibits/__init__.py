@@ -1,0 +1,1 @@
+"""French wording, charts, tables and statistical secrecy. No statistic is computed here."""

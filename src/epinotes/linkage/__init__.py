@@ -1,0 +1,1 @@
+"""Person-level linkage of the registers, in SQL."""

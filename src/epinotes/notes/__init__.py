@@ -1,0 +1,1 @@
+"""What a report imports: the exhibits and computed wording of each publication."""

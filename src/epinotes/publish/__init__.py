@@ -1,0 +1,1 @@
+"""Execute a report, render it and put the edition in place."""
