@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input or usage. The message names the file, the place and the mend, and never a person."""
 
 
+class RenderError(RuntimeError):
+    """A report's code or a renderer failed. The message gives the cause in a few lines."""
+
+
 class DataWarning(UserWarning):
     """The data can be used, but part of it gives no result."""
 

@@ -1,0 +1,5 @@
+"""`python -m epinotes`."""
+
+from epinotes.cli import main
+
+main()

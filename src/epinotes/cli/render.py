@@ -1,0 +1,5 @@
+"""`epinotes render`."""
+
+
+def render() -> None:
+    """Render notes to HTML and PDF."""

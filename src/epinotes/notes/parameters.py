@@ -1,0 +1,153 @@
+"""Parameters as people type them (`-P`, YAML, a notebook cell) into a study's frozen design.
+
+A value is converted by the type of its field and never evaluated.
+"""
+
+import dataclasses
+import math
+import re
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+
+from epinotes.errors import InputError, nearest
+
+Design = TypeVar("Design")
+
+_YES = ("true", "yes", "oui", "vrai", "on", "1")
+_NO = ("false", "no", "non", "faux", "off", "0")
+_NOTHING = ("", "none", "null")
+_EXPECTED = {
+    date: "a date such as 2022-01-09 or 09/01/2022",
+    int: "a whole number",
+    float: "a number",
+    bool: "yes or no",
+    str: "text",
+}
+
+
+def check_names(given: Iterable[str], known: Iterable[str]) -> None:
+    """Refuse a misspelt name, which would otherwise publish the default without a word."""
+    names = set(known)
+    for name in given:
+        if name not in names:
+            raise InputError(f"Unknown parameter '{name}'. {nearest(name.lower(), names)}")
+
+
+def read_design(design: type[Design], values: Mapping[str, object]) -> Design:
+    """The design with each of its fields found in `values`. None keeps the default; other names are ignored."""
+    types = field_types(design)
+    read = {name: read_value(name, values.get(name), kind) for name, kind in types.items()}
+    return design(**{name: value for name, value in read.items() if value is not None})
+
+
+def field_types(design: type[Any]) -> dict[str, Any]:
+    """The type of each field that can be set."""
+    hints = get_type_hints(design)
+    return {field.name: hints[field.name] for field in dataclasses.fields(design) if field.init}
+
+
+def read_value(name: str, value: object, kind: Any) -> Any:
+    """One value as `kind`, or None when it asks for the default."""
+    if value is None:
+        return None
+    if isinstance(value, str) and value.strip().lower() in _NOTHING:
+        if value.strip().lower() == "none" and _accepts(value, kind):
+            return _convert(value, kind)
+        if NoneType in get_args(kind):
+            return None
+    try:
+        return _convert(value, kind)
+    except (ValueError, OverflowError):
+        raise InputError(f"Parameter '{name}': cannot read '{value}'. Give {_expected(kind)}.") from None
+
+
+def _accepts(value: object, kind: Any) -> bool:
+    try:
+        _convert(value, kind)
+    except (ValueError, OverflowError):
+        return False
+    return True
+
+
+def _convert(value: object, kind: Any) -> Any:
+    origin, args = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        for option in args:
+            if option is not NoneType and _accepts(value, option):
+                return _convert(value, option)
+        raise ValueError
+    if origin is tuple:
+        items = _items(value)
+        kinds = args[:1] * len(items) if args[-1] is Ellipsis else args
+        return tuple(_convert(item, each) for item, each in zip(items, kinds, strict=True))
+    if value is None or isinstance(value, list | tuple | dict):
+        raise ValueError
+    text = str(value).strip()
+    if origin is Literal:
+        return args[[str(option).lower() for option in args].index(text.lower())]
+    if kind is date:
+        return _date(text)
+    if kind is bool:
+        return (_YES + _NO).index(text.lower()) < len(_YES)
+    if kind is int:
+        return _whole(text)
+    if kind is float:
+        return _number(text)
+    if kind is str:
+        return text
+    raise TypeError(f"A design cannot have a field of type {kind}")
+
+
+def _items(value: object) -> list[object]:
+    """A list, or text split at semicolons, else at commas: `0,5; 1,5` is two numbers and `7,14` too."""
+    if isinstance(value, list | tuple):
+        return list(value)
+    text = str(value).strip()
+    if text[:1] + text[-1:] in ("[]", "()"):
+        text = text[1:-1]
+    parts = text.split(";" if ";" in text else ",")
+    return [part.strip().strip("'\"") for part in parts if part.strip()]
+
+
+def _date(text: str) -> date:
+    if french := re.fullmatch(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})", text):
+        day, month, year = map(int, french.groups())
+        return date(year + 2000 if year < 100 else year, month, day)
+    if iso := re.fullmatch(r"(\d{4})[/-](\d{1,2})[/-](\d{1,2})", text):
+        return date(*map(int, iso.groups()))
+    if "W" in text.upper():  # Python would read a week as its Monday
+        raise ValueError
+    return datetime.fromisoformat(text).date()
+
+
+def _plain(text: str) -> str:
+    """Digits without their French spacing, minus sign and decimal comma."""
+    return re.sub(r"(?<=\d)\s(?=\d{3}(?!\d))", "", text).replace("−", "-").replace(",", ".")
+
+
+def _whole(text: str) -> int:
+    # `1,000` is one in France and a thousand elsewhere, so at most two zeros may follow the mark.
+    if found := re.fullmatch(r"([+-]?\d+)(\.00?)?", _plain(text)):
+        return int(found[1])
+    raise ValueError
+
+
+def _number(text: str) -> float:
+    number = float(_plain(text))
+    if not math.isfinite(number):
+        raise ValueError
+    return number
+
+
+def _expected(kind: Any) -> str:
+    origin, args = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        return ", or ".join(_expected(option) for option in args if option is not NoneType)
+    if origin is Literal:
+        return " or ".join(f"'{option}'" for option in args)
+    if origin is tuple:
+        count = "values" if args[-1] is Ellipsis else f"{len(args)} values"
+        return f"{count} separated by commas or semicolons, each {_expected(args[0])}"
+    return _EXPECTED[kind]
