@@ -1,5 +1,83 @@
 """`epinotes render`."""
 
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
 
-def render() -> None:
-    """Render notes to HTML and PDF."""
+import typer
+
+from epinotes.cli.terminal import complain, tasks
+from epinotes.errors import InputError, RenderError
+
+
+def render(
+    notes: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[NOTE]...",
+            help="bulletin, boosters, dossier-72, dossier-90, dossier-96, or a report of your own. "
+            "Without one, every note that the data can feed.",
+        ),
+    ] = None,
+    data: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="PATH",
+            help="A folder of registers, a linked folder, or open-data files and folders. May be repeated. "
+            "Without it, simulated registers.",
+        ),
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Gets a folder a note, and an index.")] = Path(
+        "_site"
+    ),
+    to: Annotated[str, typer.Option(metavar="FORMATS", help="html, pdf or both.")] = "html,pdf",
+    parameter: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--parameter",
+            "-P",
+            metavar="NAME=VALUE",
+            help="end (a date, or latest), secrecy, seed, or any field of the design. May be repeated.",
+        ),
+    ] = None,
+    renderer: Annotated[
+        str, typer.Option(metavar="auto|quarto|builtin", help="auto takes Quarto when it is on PATH.")
+    ] = "auto",
+) -> None:
+    """Render notes to HTML and PDF, with their workbook, data and manifest."""
+    parameters = read_pairs(parameter or ())
+    from epinotes.publish.render import render as run
+
+    with tasks() as task:
+        outcome = run(
+            notes or (),
+            data=[path.expanduser() for path in data or ()],
+            out=out.expanduser(),
+            formats=to.lower().replace(",", " ").split(),
+            parameters=parameters,
+            renderer=renderer.strip().lower(),
+            progress=task,
+            tell=lambda message: complain("Skipped", message),
+        )
+    for name, page in outcome.pages.items():
+        typer.echo(f"{name}: {page}")
+    if outcome.index:
+        typer.echo(f"Open {outcome.index.as_uri()}")
+    if errors := list(outcome.failed.values()):
+        kind = InputError if all(isinstance(error, InputError) for error in errors) else RenderError
+        if len(errors) == 1 and not outcome.pages:
+            raise kind(str(errors[0]))
+        raise kind("\n".join(f"{name} was not rendered: {error}" for name, error in outcome.failed.items()))
+
+
+def read_pairs(pairs: Iterable[str]) -> dict[str, str]:
+    """`name=value`, or Quarto's `name:value`. Values stay text until a design gives them a type."""
+    found: dict[str, str] = {}
+    for pair in pairs:
+        cut = next((at for at, sign in enumerate(pair) if sign in "=:"), 0)
+        name, value = pair[:cut].strip().replace("-", "_"), pair[cut + 1 :].strip()
+        if not name or not value:
+            raise InputError(f"Cannot read -P '{pair}'. Write -P name=value, such as -P end=2022-01-09.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"Parameter '{name}' is given as '{found[name]}' and as '{value}'. Keep one.")
+    return found

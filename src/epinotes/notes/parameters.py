@@ -36,7 +36,7 @@ def check_names(given: Iterable[str], known: Iterable[str]) -> None:
 
 
 def read_design(design: type[Design], values: Mapping[str, object]) -> Design:
-    """The design with each of its fields found in `values`. None keeps the default; other names are ignored."""
+    """The design with the fields found in `values`. None keeps the default; other names are ignored."""
     types = field_types(design)
     read = {name: read_value(name, values.get(name), kind) for name, kind in types.items()}
     return design(**{name: value for name, value in read.items() if value is not None})

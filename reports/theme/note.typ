@@ -1,0 +1,254 @@
+// The look of a PDF. page.typ defines `note` and `words` before this file; typst.lua writes the calls.
+
+#let ink = rgb("#1b2733")
+#let accent = rgb("#14507a")
+#let alert = rgb("#b3541e")
+#let muted = rgb("#55626f")
+#let hairline = rgb("#cdd6de")
+#let tint = rgb("#edf3f8")
+
+// Prose is set 150 mm wide for a readable line; exhibits and boxes also take the gutter, for 170 mm.
+#let gutter = 20mm
+#let boxed = state("boxed", false)
+#let full(body) = context if boxed.get() { body } else { pad(left: -gutter, body) }
+#let anchor(id) = if id != none [#metadata(none)#label(id)]
+#let capitals(body, ..style) = text(tracking: 0.06em, weight: 600, ..style, upper(body))
+#let horizontalrule = line(length: 100%, stroke: 0.5pt + hairline)
+#let divider() = horizontalrule
+
+// Keeps `body` on one page unless it is taller than `limit` of a page.
+#let together(body, limit: 97%, ..spacing) = context {
+  let (width, height) = if page.flipped { (257mm, 166mm) } else { (170mm, 253mm) }
+  let tall = measure(block(width: width, body)).height > height * limit
+  block(width: 100%, breakable: tall, ..spacing, full(body))
+}
+
+#let mark(size: 8pt) = box(
+  fill: alert, radius: 1.5pt, inset: (x: 0.6 * size), outset: (y: 0.4 * size),
+  text(size: size, weight: 600, fill: white, words.simulated),
+)
+
+#let section(level, id: none, name: none, annex: false, body) = {
+  if annex and level == 1 and note.dossier { pagebreak(weak: true) }
+  [#heading(level: level, numbering: if name != none { (..numbers) => name }, body)#label(id)]
+}
+
+#let exhibit(id: none, name: none, caption, body, notes) = together(above: 16pt, below: 16pt, {
+  set par(justify: false)
+  set text(hyphenate: false)
+  block(sticky: true, width: 100%, below: 8pt, stroke: (top: 0.5pt + hairline), inset: (top: 7pt), {
+    anchor(id)
+    set text(size: 10pt, weight: 600)
+    set par(leading: 0.5em)
+    grid(
+      columns: (auto, 1fr, auto),
+      box(inset: (right: 8pt), text(fill: accent, name)),
+      caption,
+      if note.simulated { box(inset: (left: 10pt, top: 1.6pt), text(size: 7.5pt, fill: alert, words.simulated)) },
+    )
+  })
+  block(width: 100%, above: 0pt, below: 7pt, body)
+  set text(size: 8pt, fill: muted)
+  set par(leading: 0.48em, spacing: 0.62em)
+  set strong(delta: 200)
+  show strong: set text(fill: ink)
+  block(breakable: false, notes)
+})
+
+#let interval(body) = text(size: 0.82em, weight: 400, fill: muted, [ #box(body)])
+
+// `grouping` is true of a header cell that has other headers under it.
+#let cell(kind, side, colspan, rowspan, grouping, body) = {
+  let style = (
+    head: (fill: tint),
+    section: (stroke: (bottom: 0.5pt + accent)),
+    total: (fill: luma(247)),
+    body: (:),
+  ).at(kind)
+  if kind == "head" { style.stroke = none }
+  let shown = if kind == "body" { body } else {
+    text(weight: 600, fill: if kind == "total" { ink } else { accent }, body)
+  }
+  if kind == "section" { shown = pad(top: 3pt, shown) }
+  if grouping and body != [#none] {
+    shown = block(width: 100%, stroke: (bottom: 0.4pt + accent), outset: (bottom: 3.5pt), shown)
+  }
+  table.cell(
+    colspan: colspan, rowspan: rowspan, breakable: false,
+    align: side + if kind == "head" { bottom } else { horizon }, ..style, shown,
+  )
+}
+
+#let data-table(columns: (), dense: false, head: (), ..cells) = {
+  set text(size: if dense { 7.6pt } else { 8.8pt }, hyphenate: false)
+  set par(justify: false, leading: 0.42em)
+  table(
+    columns: columns,
+    inset: if dense { (x: 3pt, y: 3pt) } else { (x: 5pt, y: 4.2pt) },
+    stroke: (bottom: 0.35pt + hairline),
+    ..if head.len() > 0 {
+      (table.header(table.hline(stroke: 0.8pt + accent), ..head, table.hline(stroke: 0.5pt + accent)),)
+    },
+    ..cells,
+    table.hline(stroke: 0.8pt + accent),
+  )
+}
+
+#let panel(kind: none, name: none, titled: false, lang: "fr", id: none, title, body) = {
+  let look = (
+    key-points: (size: 10.3pt, frame: (fill: tint, stroke: (left: 2.5pt + accent))),
+    summary: (size: 10.3pt, frame: (fill: tint, stroke: (left: 2.5pt + accent))),
+    callout-note: (size: 9.2pt, frame: (fill: rgb("#f6f7f8"), stroke: (top: 1pt + accent))),
+    abstract-en: (size: 9.2pt, frame: (stroke: 0.5pt + hairline)),
+    colophon: (size: 8.3pt, frame: (stroke: 0.5pt + hairline)),
+  ).at(kind)
+  // The opening box starts under the title, even when it runs over the page.
+  let limit = if kind in ("key-points", "summary") { 0% } else { 40% }
+  together(limit: limit, above: 15pt, below: 15pt, block(width: 100%, inset: (x: 13pt, y: 12pt), ..look.frame, {
+    boxed.update(true)
+    set text(size: look.size, lang: lang)
+    set par(justify: kind == "callout-note")
+    set text(hyphenate: kind == "callout-note")
+    if titled or name != none {
+      block(sticky: true, below: 0.95em, text(size: 1.08em, weight: 600, {
+        anchor(id)
+        if name != none { text(fill: accent, name) + h(8pt) + title } else { text(fill: accent, title) }
+      }))
+    } else { anchor(id) }
+    body
+    boxed.update(false)
+  }))
+}
+
+#let lacking(body) = block(
+  inset: (left: 8pt, y: 2pt), stroke: (left: 1.5pt + hairline),
+  text(size: 9.2pt, fill: muted, style: "italic", body),
+)
+
+#let numbered(id: none, name: none, body) = block(width: 100%, {
+  anchor(id)
+  grid(columns: (1fr, auto), align: horizon, body, name)
+})
+
+#let references(body) = {
+  set text(size: 9pt)
+  set par(justify: false)
+  body
+}
+#let reference(body) = block(spacing: 0.9em, inset: (left: 1.2em), breakable: false, {
+  set par(first-line-indent: (amount: -1.2em, all: true))
+  body + parbreak()
+})
+
+#let contents() = {
+  pagebreak(weak: true)
+  heading(outlined: false, words.contents)
+  set par(justify: false)
+  show outline.entry: entry => {
+    let top = entry.level == 1
+    set text(weight: if top { 600 } else { 400 }, size: if top { 10.5pt } else { 9.8pt }, hyphenate: false)
+    block(above: if top { 14pt } else { 7pt }, full(link(entry.element.location(), grid(
+      columns: (gutter, 1fr, 8mm),
+      text(fill: accent, entry.prefix()),
+      entry.body() + [ ] + box(width: 1fr, text(fill: hairline, weight: 400, repeat(gap: 2pt)[.])),
+      align(right + bottom, entry.page()),
+    ))))
+  }
+  outline(title: none, depth: 2)
+  pagebreak(weak: true)
+}
+
+#let wordmark(size) = text(size: size, tracking: -0.01em)[#text(weight: 700)[epi]#text(weight: 300)[notes]]
+
+#let notice = if note.simulated { [#mark() #h(4pt) #text(size: 8pt, fill: alert, words.warning)] }
+
+#let masthead() = full({
+  set par(justify: false)
+  set text(hyphenate: false)
+  block(width: 100%, fill: accent, inset: (x: 13pt, y: 13pt), below: 20pt, {
+    set text(fill: white)
+    grid(
+      columns: (1fr, auto), align: (left + bottom, right + bottom), row-gutter: 8pt,
+      wordmark(25pt), capitals(note.series, size: 10.5pt),
+      text(size: 9pt, words.tagline), text(size: 9pt, note.date),
+    )
+  })
+  block(below: 12pt, par(leading: 0.45em, text(size: 21pt, weight: 600, fill: accent, note.title)))
+  if note.subtitle != none { block(par(leading: 0.5em, text(size: 12pt, fill: muted, note.subtitle))) }
+  v(4pt)
+})
+
+#let cover() = page(header: none, footer: none, margin: 0pt, {
+  set par(justify: false)
+  set text(hyphenate: false)
+  block(width: 100%, height: 192mm, fill: accent, inset: (x: 20mm, top: 22mm, bottom: 20mm), {
+    set text(fill: white)
+    wordmark(34pt)
+    block(above: 11pt, text(size: 10.5pt, words.tagline))
+    v(1fr)
+    capitals(note.series, size: 12pt)
+    block(above: 14pt, below: 20pt, line(length: 20mm, stroke: 1.5pt + white))
+    par(leading: 0.45em, text(size: 29pt, weight: 600, note.title))
+  })
+  block(width: 100%, height: 105mm, above: 0pt, inset: (x: 20mm, top: 14mm, bottom: 16mm), {
+    if note.subtitle != none { par(leading: 0.55em, text(size: 16pt, fill: accent, note.subtitle)) }
+    block(above: 18pt, text(size: 11.5pt, fill: muted, note.date))
+    v(1fr)
+    if note.simulated { block(below: 16pt)[#mark(size: 12pt) #h(6pt) #text(size: 11pt, fill: alert, words.warning)] }
+    horizontalrule
+    text(size: 9pt, fill: muted, words.independent)
+  })
+})
+
+#let publication(body) = {
+  // No date, so that the same figures give the same file.
+  set document(title: note.plain-title, date: none)
+  set text(font: ("Source Sans Pro", "Libertinus Serif"), size: 10.3pt, fill: ink, lang: note.lang)
+  set par(justify: true, leading: 0.62em, spacing: 1.05em)
+  set strong(delta: 200)
+  // Pandoc writes an apostrophe straight and counts on Typst to curl it.
+  set smartquote(quotes: (single: ("’", "’"), double: auto))
+  set list(marker: text(fill: accent, size: 0.62em, baseline: 0.32em)[■], body-indent: 0.7em, spacing: 0.9em)
+  set enum(spacing: 0.9em)
+  set footnote.entry(separator: line(length: 20mm, stroke: 0.5pt + hairline), indent: 0pt)
+  show footnote.entry: set text(size: 8pt, fill: muted)
+  show raw: set text(size: 0.98em)
+  show raw: set par(justify: false)
+  show link: it => if type(it.dest) == location { it } else { text(fill: accent, it) }
+  show heading: it => {
+    let (size, above, below) = ((14.5pt, 24pt, 11pt), (11.5pt, 17pt, 9pt), (10.3pt, 13pt, 8pt)).at(calc.min(it.level, 3) - 1)
+    set text(size: size, weight: 600, fill: if it.level < 3 { accent } else { ink }, hyphenate: false)
+    set par(justify: false, leading: 0.48em)
+    let name = if it.numbering != none { (it.numbering)() }
+    let side = if name != none and name.len() > 5 {
+      pad(top: 0.66 * (size - 10.5pt), text(size: 10.5pt, name))
+    } else if name != none { name } else if it.level == 1 {
+      pad(top: 3.4pt, rect(width: gutter - 6mm, height: 2.5pt, fill: accent))
+    }
+    block(above: above, below: below, sticky: true, full(grid(columns: (gutter, 1fr), side, it.body)))
+  }
+  set page(
+    paper: "a4",
+    margin: (left: 20mm + gutter, right: 20mm, top: 23mm, bottom: 21mm),
+    header-ascent: 7mm,
+    footer-descent: 7mm,
+    header: context pad(left: -gutter, {
+      set text(size: 8pt, fill: muted)
+      if here().page() == 1 { notice } else {
+        grid(
+          columns: (1fr, auto), align: bottom,
+          [#text(fill: accent, wordmark(10pt)) #h(5pt) #note.series #h(5pt) #note.date],
+          if note.simulated { mark() },
+        )
+      }
+    }),
+    footer: context pad(left: -gutter, block(width: 100%, stroke: (top: 0.5pt + hairline), inset: (top: 6pt), {
+      set text(size: 8pt, fill: muted)
+      words.independent
+      h(1fr)
+      text(weight: 600, fill: accent, counter(page).display("1 / 1", both: true))
+    })),
+  )
+  if note.dossier { cover() } else { masthead() }
+  body
+}

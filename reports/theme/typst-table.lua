@@ -1,0 +1,67 @@
+-- A table as a call to `data-table` in note.typ. Pandoc's own writer drops the classes that style rows and cells.
+local theme = ...
+
+local function raw(text, ...) return pandoc.RawInline("typst", text:format(...)) end
+
+local ALIGN = { AlignLeft = "left", AlignRight = "right", AlignCenter = "center" }
+
+local function content(cell)
+  return pandoc.utils.blocks_to_inlines(cell.contents, { pandoc.LineBreak() }):walk({
+    Span = function(span)
+      if span.classes:includes("ci") then return { raw("#interval[#none;") } .. span.content .. { raw("];") } end
+      return span.content
+    end,
+  })
+end
+
+-- Calls `visit(cell, column)` on each row's cells, stepping over the columns that a cell above still spans.
+local function each_row(rows, visit)
+  local taken = {}
+  for y, row in ipairs(rows) do
+    local x = 1
+    for _, cell in ipairs(row.cells) do
+      while (taken[x] or 0) >= y do x = x + 1 end
+      visit(cell, x, row, y)
+      for column = x, x + cell.col_span - 1 do taken[column] = y + cell.row_span - 1 end
+      x = x + cell.col_span
+    end
+  end
+end
+
+return function(element)
+  local rows = pandoc.List()
+  for _, body in ipairs(element.bodies) do rows = rows .. body.head .. body.body end
+  rows = rows .. element.foot.rows
+
+  local align, widths = {}, {}
+  for x, spec in ipairs(element.colspecs) do align[x] = ALIGN[spec[1]] or "left" end
+  each_row(rows, function(cell, x)
+    if cell.col_span == 1 and cell.classes:includes("num") then align[x] = "right" end
+  end)
+  for x, spec in ipairs(element.colspecs) do
+    widths[x] = spec[2] and ("%.4ffr"):format(spec[2]) or (x == 1 and "1fr" or "auto")
+  end
+
+  local out = pandoc.Inlines({
+    raw("#data-table(columns: (%s,), dense: %s, head: (", table.concat(widths, ", "), element.classes:includes("dense")),
+  })
+  local function write(kind_of)
+    return function(cell, x, row, y)
+      local side = cell.col_span > 1 and kind_of(row) == "head" and "center" or align[x]
+      if kind_of(row) == "section" then side = "left" end
+      out:insert(raw(
+        '\ncell("%s", %s, %d, %d, %s)[#none;', kind_of(row), side, cell.col_span, cell.row_span,
+        kind_of(row) == "head" and y + cell.row_span - 1 < #element.head.rows
+      ))
+      out:extend(content(cell))
+      out:insert(raw("],"))
+    end
+  end
+  each_row(element.head.rows, write(function() return "head" end))
+  out:insert(raw("),"))
+  each_row(rows, write(function(row)
+    return row.classes:includes("section") and "section" or row.classes:includes("total") and "total" or "body"
+  end))
+  out:insert(raw(")"))
+  return pandoc.Plain(out)
+end

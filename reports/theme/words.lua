@@ -1,0 +1,25 @@
+-- The theme's fixed wording. Notes are in French; methodology pages are in English.
+return {
+  fr = {
+    fig = "Graphique", map = "Carte", tbl = "Tableau", nte = "Encadré",
+    sec = "Section", annex = "Annexe", eq = "Équation",
+    contents = "Sommaire", downloads = "Télécharger", skip = "Aller au texte",
+    pdf = "PDF", workbook = "Classeur", notebook = "Notebook", results = "Résultats (CSV)",
+    read = "Lire", home = "Toutes les notes", notes = "Notes",
+    tagline = "Covid-19 · tests, vaccinations, hospitalisations",
+    simulated = "Données simulées",
+    warning = "Ces chiffres ne décrivent pas l’épidémie réelle.",
+    independent = "Reproduction indépendante\u{A0}: ce document n’est pas une publication de la DREES.",
+  },
+  en = {
+    fig = "Figure", map = "Map", tbl = "Table", nte = "Box",
+    sec = "Section", annex = "Annex", eq = "Equation",
+    contents = "Contents", downloads = "Download", skip = "Skip to the text",
+    pdf = "PDF", workbook = "Workbook", notebook = "Notebook", results = "Results (CSV)",
+    read = "Read", home = "All notes", notes = "Notes",
+    tagline = "Covid-19 · tests, vaccinations, hospital stays",
+    simulated = "Simulated data",
+    warning = "These figures do not describe the real epidemic.",
+    independent = "An independent reproduction: this is not a DREES publication.",
+  },
+}

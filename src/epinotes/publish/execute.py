@@ -1,0 +1,236 @@
+"""Run a report once with papermill, in a kernel of this very environment."""
+
+import copy
+import logging
+import os
+import re
+import sys
+import tempfile
+import warnings
+from collections.abc import Callable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode, from_dict
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import Engine, papermill_engines
+
+from epinotes.errors import DataWarning, InputError, RenderError
+from epinotes.progress import Progress, silent
+from epinotes.publish.kernel import EVENT
+from epinotes.publish.project import Report
+
+_INLINE = re.compile(r"(?<!`)`\{python\}[ \t]+([^`\n]+)`(?!`)")
+_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+_HEADING = re.compile(r"^#{1,2} +(.+?)\s*(?:\{[.#-].*\})?$", re.MULTILINE)
+_LONGEST_SOCKET_FOLDER = 80
+_running: set[AsyncKernelManager] = set()
+
+# papermill calls a design's fields unknown, as the parameters cell omits them; they are checked already.
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
+
+
+class _OwnKernel(KernelSpecManager):
+    """Whatever kernels the user has installed, the one that has this package."""
+
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        options = ["--ext=epinotes.publish.kernel", "--HistoryManager.enabled=False", "--log-level=ERROR"]
+        argv = [sys.executable, "-Xfrozen_modules=off", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=argv + options, language="python")
+
+
+class _Engine(Engine):  # type: ignore[misc]
+    """papermill's engine, without changing this process's folder or environment: notes run side by side."""
+
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **given: Any) -> None:
+        with tempfile.TemporaryDirectory(prefix="epinotes-") as private:
+            manager = AsyncKernelManager(
+                kernel_spec_manager=_OwnKernel(), connection_file=str(Path(private, "kernel.json"))
+            )
+            # Sockets in a private folder: other users of the machine cannot listen, and no port can clash.
+            if os.name == "posix" and len(os.fsencode(private)) < _LONGEST_SOCKET_FOLDER:
+                manager.transport, manager.ip = "ipc", str(Path(private, "ipc"))
+            client = PapermillNotebookClient(
+                nb_man,
+                km=manager,
+                timeout=None,
+                startup_timeout=180,
+                record_timing=False,
+                on_cell_start=given["on_cell"],
+                log=logging.getLogger("papermill"),
+            )
+            env = {**os.environ, "IPYTHONDIR": private, "MPLBACKEND": "agg", **given["env"]}
+            _running.add(manager)
+            try:
+                client.execute(cleanup_kc=True, cwd=given["folder"], env=env)
+            finally:
+                _running.discard(manager)
+        given["on_end"](nb_man.nb)
+
+
+papermill_engines.register("epinotes", _Engine)
+
+
+def stop_kernels() -> None:
+    """Kill the kernels that this process started, so that an interrupted run ends at once."""
+    for manager in list(_running):
+        if process := getattr(manager.provisioner, "process", None):
+            process.kill()
+
+
+def execute(
+    report: Report, parameters: Mapping[str, object], env: Mapping[str, str], progress: Progress = silent
+) -> NotebookNode:
+    """The executed notebook, with inline values written into its prose and no output but the page's."""
+    notebook = _with_inline_cells(report.notebook())
+    notebook.metadata = from_dict(
+        {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    )
+    try:
+        done: NotebookNode = papermill.execute_notebook(
+            notebook,
+            None,
+            parameters={name: plain(value) for name, value in parameters.items()},
+            engine_name="epinotes",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            folder=str(report.project.root),
+            env=env,
+            on_cell=_follower(notebook, progress),
+            on_end=lambda finished: _relay_events(report, finished),
+        )
+    except DeadKernelError:
+        raise RenderError(f"{report.path}: the kernel died, most often for lack of memory.") from None
+    return _finish(report, done)
+
+
+def plain(value: object) -> Any:
+    """A parameter as JSON and papermill can write it."""
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def _with_inline_cells(notebook: NotebookNode) -> NotebookNode:
+    """papermill leaves inline code as it is, so each expression runs as its own cell, before its prose."""
+    cells = []
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _COMMENT.sub(lambda comment: _INLINE.sub(r"`\1`", comment[0]), cell.source)
+            for found in _INLINE.finditer(cell.source):
+                line = cell.metadata.epinotes["line"] + cell.source.count("\n", 0, found.start())
+                code = {
+                    "cell_type": "code",
+                    "id": f"inline-{len(cells)}",
+                    "source": f"__import__('epinotes').publish.kernel.inline(({found[1]}))",
+                    "metadata": {"epinotes": {"line": line, "inline": found[1]}},
+                    "outputs": [],
+                    "execution_count": None,
+                }
+                cells.append(from_dict(code))
+        cells.append(cell)
+    notebook.cells = cells
+    return notebook
+
+
+def _follower(notebook: NotebookNode, progress: Progress) -> Callable[..., None]:
+    """Report progress section by section."""
+    sections = [
+        cell.id for cell in notebook.cells if cell.cell_type == "markdown" and _HEADING.search(cell.source)
+    ]
+
+    def on_cell(cell: NotebookNode, cell_index: int) -> None:
+        if cell_index == 0:
+            progress("computing")
+        elif cell.get("id") in sections:
+            progress(f"writing part {sections.index(cell.id) + 1} of {len(sections)}")
+
+    return on_cell
+
+
+def _relay_events(report: Report, notebook: NotebookNode) -> None:
+    """Warn here of what the kernel warned of, and raise what it raised."""
+    for cell in notebook.cells:
+        outputs = cell.get("outputs", [])
+        events = [output.data[EVENT] for output in outputs if EVENT in output.get("data", {})]
+        said = [event["warning"] for event in events if "warning" in event]
+        said += [output.text.strip() for output in outputs if output.get("name") == "stderr"]
+        for message in filter(None, said):
+            warnings.warn(f"{report.name}: {message}", DataWarning, stacklevel=1)
+        for event in events:
+            if "failure" in event:
+                raise _failure(report, cell, event["failure"])
+        for output in outputs:
+            if output.output_type == "error":
+                raise RenderError(f"{_place(report, cell)}: {output.ename}: {output.evalue}")
+
+
+def _place(report: Report, cell: NotebookNode, line: int = 1) -> str:
+    return f"{report.path}, line {cell.metadata.get('epinotes', {}).get('line', 1) + line - 1}"
+
+
+def _failure(report: Report, cell: NotebookNode, failure: Mapping[str, Any]) -> Exception:
+    if failure["input"]:
+        return InputError(failure["message"])
+    code = cell.metadata.get("epinotes", {}).get("inline") or "".join(
+        cell.source.splitlines()[failure["line"] - 1 : failure["line"]]
+    )
+    cause = "\n".join(failure["message"].strip().splitlines()[:3])[:400]
+    lines = [f"{_place(report, cell, failure['line'])}: {failure['type']}: {cause}", code.strip()]
+    return RenderError("\n    ".join(lines + failure["calls"]))
+
+
+def _finish(report: Report, notebook: NotebookNode) -> NotebookNode:
+    """Write inline values into the prose, and drop what the page does not show: it has not passed secrecy."""
+    cells: list[NotebookNode] = []
+    values: list[str] = []
+    count = 0
+    for cell in copy.deepcopy(notebook.cells):
+        options = cell.metadata.get("epinotes", {})
+        if "inline" in options:
+            values.append(_markdown(report, cell, {"output": "asis"})[-1])
+            continue
+        if cell.cell_type == "markdown":
+            cell.source = _INLINE.sub(lambda _: values.pop(0), cell.source)
+        elif cell.cell_type == "code":
+            count += 1
+            cell.execution_count = count
+            cell.outputs = [
+                from_dict({"output_type": "display_data", "data": {"text/markdown": text}, "metadata": {}})
+                for text in _markdown(report, cell, options)
+            ]
+        tags = cell.metadata.get("tags")
+        cell.metadata = from_dict({"tags": tags} if tags else {})
+        cell.id = f"cell-{len(cells)}"
+        cells.append(cell)
+    notebook.cells = cells
+    notebook.metadata.papermill = {"parameters": notebook.metadata.papermill["parameters"]}
+    return notebook
+
+
+def _markdown(report: Report, cell: NotebookNode, options: Mapping[str, Any]) -> list[str]:
+    """What a code cell puts on the page."""
+    texts: list[str] = []
+    printing = False
+    for output in cell.outputs if options.get("include", True) else []:
+        data = output.get("data", {})
+        if EVENT in data or output.get("name") == "stderr":
+            continue
+        text = output.get("text", data.get("text/markdown"))
+        if text is None or options.get("output") != "asis":
+            raise RenderError(
+                f"{_place(report, cell)}: this cell has an output that cannot go on the page. "
+                "Give Markdown under '#| output: asis', or hide it with '#| include: false'."
+            )
+        if printing and "text" in output:
+            texts[-1] += text
+        else:
+            texts.append(text)
+        printing = "text" in output
+    return texts

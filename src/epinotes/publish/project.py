@@ -1,0 +1,215 @@
+"""The Quarto project and its reports: where they are, and what parameters each one takes."""
+
+import ast
+import dataclasses
+import re
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import jupytext
+import yaml
+from nbformat import NotebookNode
+
+from epinotes.errors import InputError, nearest
+from epinotes.notes.parameters import field_types, read_design, read_value
+
+_COMMON: dict[str, Any] = {"secrecy": int | None, "seed": int | None}
+_CELL_OPTIONS = {"include": (True, False), "output": ("asis",), "echo": (False,), "warning": (False,)}
+
+
+@dataclass(frozen=True)
+class Project:
+    """A folder that holds `_quarto.yml`, `reports/` and their theme."""
+
+    root: Path
+
+    @classmethod
+    def packaged(cls) -> "Project":
+        """The copy that ships in the wheel, or the checkout itself when the package is editable."""
+        package = Path(__file__).resolve().parent.parent
+        return cls(package / "project" if (package / "project").is_dir() else package.parent.parent)
+
+    @classmethod
+    def find(cls) -> "Project":
+        """The project that holds the current folder, or else the packaged one."""
+        for folder in (Path.cwd(), *Path.cwd().parents):
+            if (folder / "_quarto.yml").is_file() and (cls(folder).theme / "note.typ").is_file():
+                return cls(folder)
+        return cls.packaged()
+
+    @property
+    def theme(self) -> Path:
+        return self.root / "reports" / "theme"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        path = self.root / "_quarto.yml"
+        return _read_yaml(_read_text(path), path)
+
+    @property
+    def names(self) -> list[str]:
+        """The notes, bulletins first. As in Quarto, a leading `_` or `.` hides a file."""
+        found = [path.stem for path in (self.root / "reports").glob("[!_.]*.qmd")]
+        return sorted(found, key=lambda name: (name != "bulletin", name))
+
+    def report(self, name: str) -> "Report":
+        """The report of a note, named as `bulletin` or as `reports/bulletin.qmd`."""
+        stem = name.strip().removeprefix("reports/").removesuffix(".qmd")
+        for known in (stem, stem.lower()):
+            if known in self.names:
+                return Report(self, self.root / "reports" / f"{known}.qmd")
+        raise InputError(f"No note '{name}' in {self.root / 'reports'}. {nearest(stem, self.names)}")
+
+
+@dataclass(frozen=True)
+class Report:
+    """One `reports/<note>.qmd`."""
+
+    project: Project
+    path: Path
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @cached_property
+    def text(self) -> str:
+        return _read_text(self.path)
+
+    @cached_property
+    def _parts(self) -> tuple[str, str]:
+        found = re.match(r"---\s*\n(.*?\n)---[ \t]*\n", self.text, re.DOTALL)
+        if not found:
+            raise InputError(f"{self.path} must open with a front matter between two lines of ---.")
+        return found[1], self.text[found.end() :]
+
+    @cached_property
+    def front_matter(self) -> dict[str, Any]:
+        return _read_yaml(self._parts[0], self.path)
+
+    @cached_property
+    def study(self) -> ModuleType | None:
+        """The module that the front matter names: it holds `Design` and `lacks(data)`."""
+        name = self.front_matter.get("study")
+        if not name:
+            return None
+        # The kernel runs in the project's folder, and so finds a study written there.
+        if str(self.project.root) not in sys.path:
+            sys.path.append(str(self.project.root))
+        try:
+            return import_module(str(name))
+        except ImportError as error:
+            raise InputError(f"{self.path}: cannot import 'study: {name}' ({error}).") from error
+
+    def lacks(self, data: object) -> str | None:
+        """Why `data` cannot feed this note, or None if it can."""
+        reason: str | None = self.study.lacks(data) if self.study and hasattr(self.study, "lacks") else None
+        return reason
+
+    def notebook(self) -> NotebookNode:
+        """The report as a notebook not yet run. Each cell's metadata holds its line and its `#|` options."""
+        front, body = self._parts
+        notebook: NotebookNode = jupytext.reads(body, fmt={"extension": ".Rmd", "comment_magics": False})
+        position = len(self.text) - len(body)
+        for cell in notebook.cells:
+            position = max(position, self.text.find(cell.source, position))
+            line = self.text.count("\n", 0, position) + 1
+            if cell.metadata.get("language", "python") != "python":
+                raise InputError(f"{self.path}, line {line}: a report's code must be Python.")
+            options = self._options(cell.source, line) if cell.cell_type == "code" else {}
+            cell.metadata = NotebookNode(tags=options.pop("tags", []), epinotes={"line": line, **options})
+            position += len(cell.source)
+        notebook.cells.insert(
+            0, NotebookNode(cell_type="raw", source=f"---\n{front}---", metadata={}, id="0")
+        )
+        for number, cell in enumerate(notebook.cells):
+            cell.id = f"cell-{number}"
+        return notebook
+
+    def _options(self, source: str, line: int) -> dict[str, Any]:
+        lines = [text[2:].removeprefix(" ") for text in source.splitlines() if text.startswith("#|")]
+        options = _read_yaml("\n" * (line - 1) + "\n".join(lines), self.path)
+        for name, value in options.items():
+            if name not in ("tags", "label") and value not in _CELL_OPTIONS.get(name, ()):
+                raise InputError(
+                    f"{self.path}, line {line}: the cell option '{name}: {value}' is not supported. "
+                    "Use 'include: false' or 'output: asis'."
+                )
+        if isinstance(options.get("tags"), str):
+            options["tags"] = [options["tags"]]
+        return options
+
+    @cached_property
+    def defaults(self) -> dict[str, object]:
+        """The names that the parameters cell sets, with their values where those are literals."""
+        found: dict[str, object] = {}
+        for cell in self.notebook().cells:
+            if "parameters" not in cell.metadata.get("tags", ()):
+                continue
+            try:
+                statements = ast.parse(cell.source).body
+            except SyntaxError as error:
+                line = cell.metadata.epinotes["line"] + (error.lineno or 1) - 1
+                raise InputError(f"{self.path}, line {line}: {error.msg}.") from None
+            for statement in statements:
+                match statement:
+                    case (
+                        ast.Assign(targets=[ast.Name(id=name)], value=value)
+                        | ast.AnnAssign(target=ast.Name(id=name), value=ast.expr() as value)
+                    ):
+                        try:
+                            found[name] = ast.literal_eval(value)
+                        except ValueError:
+                            found[name] = None
+        return found
+
+    @cached_property
+    def parameters(self) -> dict[str, Any]:
+        """The type of each parameter: the design's, or else that of its default, or else text."""
+        types = {name: _type_of(value) for name, value in self.defaults.items()}
+        return types | _COMMON | (field_types(self._design) if self._design else {})
+
+    @property
+    def _design(self) -> Any:
+        design = getattr(self.study, "Design", None)
+        return design if dataclasses.is_dataclass(design) else None
+
+    def read(self, given: Mapping[str, object]) -> dict[str, Any]:
+        """Those of `given` that this report knows, checked and typed."""
+        types = self.parameters
+        values = {name: read_value(name, given[name], types[name]) for name in given if name in types}
+        for name in _COMMON:
+            if (values.get(name) or 0) < 0:
+                raise InputError(f"Parameter '{name}' cannot be negative. Give 0 or more.")
+        if self._design:
+            read_design(self._design, self.defaults | values)
+        return {name: value for name, value in values.items() if value is not None}
+
+
+def _type_of(default: object) -> Any:
+    if isinstance(default, list | tuple):
+        return tuple[_type_of(default[0] if default else ""), ...]  # type: ignore[misc]
+    return type(default) if isinstance(default, int | float) else str
+
+
+def _read_text(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not in UTF-8, which Quarto needs. Save it again as UTF-8.") from None
+
+
+def _read_yaml(text: str, path: Path) -> dict[str, Any]:
+    try:
+        content = yaml.safe_load(text) or {}
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: this YAML cannot be read: {' '.join(str(error).split())}") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: expected lines of 'name: value'.")
+    return content

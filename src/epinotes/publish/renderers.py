@@ -1,0 +1,164 @@
+"""An executed notebook to HTML and PDF: with Quarto, or with Pandoc and Typst from their wheels."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pypandoc
+import typst
+import yaml
+from nbformat import NotebookNode
+
+from epinotes.errors import InputError, RenderError
+from epinotes.publish import fonts
+from epinotes.publish.project import Project, Report
+
+FORMATS = ("html", "pdf")
+_OLDEST_QUARTO = (1, 10)
+_QUARTO_ONLY = ("project", "website", "execute", "filters", "format")
+
+
+@dataclass(frozen=True)
+class Renderer:
+    """`quarto` or `builtin`, and its version."""
+
+    name: str
+    version: str
+
+    @classmethod
+    def choose(cls, wanted: str = "auto") -> "Renderer":
+        """`auto` takes Quarto when a recent enough one is on PATH."""
+        if wanted not in ("auto", "quarto", "builtin"):
+            raise InputError(f"Unknown renderer '{wanted}'. Give auto, quarto or builtin.")
+        found = _quarto_version() if wanted != "builtin" else ""
+        if tuple(map(int, found.split(".")[:2] if found else ())) >= _OLDEST_QUARTO:
+            return cls("quarto", found)
+        if wanted == "quarto":
+            oldest = ".".join(map(str, _OLDEST_QUARTO))
+            fault = f"The Quarto on PATH is version {found}" if found else "No working Quarto is on PATH"
+            raise InputError(f"{fault}. Install Quarto {oldest} or later, or use --renderer builtin.")
+        return cls("builtin", f"pypandoc-binary {version('pypandoc-binary')}, typst {version('typst')}")
+
+    def write(self, report: Report, notebook: NotebookNode, folder: Path, formats: Sequence[str]) -> None:
+        """Write `<note>.html` and `<note>.pdf` in `folder`, which already holds the note's other files."""
+        name = report.name
+        offered = [f"{name}.pdf"] if "pdf" in formats else []
+        offered += [
+            file for file in (f"{name}.xlsx", "results.csv", f"{name}.ipynb") if (folder / file).exists()
+        ]
+        env = {"EPINOTES_SOURCE": str(report.path), "EPINOTES_DOWNLOADS": "/".join(offered)}
+        with tempfile.TemporaryDirectory(prefix="epinotes-") as scratch:
+            if self.name == "quarto":
+                _with_quarto(report, folder, formats, Path(scratch), env)
+            else:
+                _with_pandoc(report, _page(notebook), folder, formats, Path(scratch), env)
+
+
+def home_page(project: Project, editions: Sequence[Mapping[str, Any]]) -> str:
+    """The project's `index.qmd` as HTML, listing `editions`."""
+    source = project.root / "index.qmd"
+    source = source if source.is_file() else Project.packaged().root / "index.qmd"
+    with tempfile.TemporaryDirectory(prefix="epinotes-") as scratch:
+        fonts.install(Path(scratch, "fonts"))
+        text = source.read_text(encoding="utf-8-sig")
+        env = {"EPINOTES_SOURCE": str(source), "EPINOTES_EDITIONS": json.dumps(editions)}
+        return _pandoc(project, text, "html", Path(scratch), env)
+
+
+def _page(notebook: NotebookNode) -> str:
+    blocks = []
+    for cell in notebook.cells:
+        is_code = cell.cell_type == "code"
+        blocks += [output.data["text/markdown"] for output in cell.outputs] if is_code else [cell.source]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _with_pandoc(
+    report: Report, text: str, folder: Path, formats: Sequence[str], scratch: Path, env: Mapping[str, str]
+) -> None:
+    fonts.install(scratch / "fonts")
+    if "html" in formats:
+        page = _pandoc(report.project, text, "html", scratch, env)
+        (folder / f"{report.name}.html").write_text(page, encoding="utf-8")
+    if "pdf" in formats:
+        source = scratch / "note.typ"
+        source.write_text(_pandoc(report.project, text, "typst", scratch, env), encoding="utf-8")
+        try:
+            pdf = typst.compile(str(source), font_paths=[str(scratch / "fonts")], ignore_system_fonts=True)
+        except RuntimeError as error:
+            raise RenderError(f"{report.path}: Typst failed: {_tail(str(error))}") from None
+        (folder / f"{report.name}.pdf").write_bytes(pdf)
+
+
+def _pandoc(project: Project, text: str, to: str, scratch: Path, env: Mapping[str, str]) -> str:
+    settings = {name: value for name, value in project.settings.items() if name not in _QUARTO_ONLY}
+    (scratch / "settings.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
+    # The wheel's own Pandoc: pypandoc would prefer any newer one that it finds on the machine.
+    command = [
+        str(Path(pypandoc.__file__).parent / "files" / "pandoc"),
+        *("--from=markdown", f"--to={to}", "--wrap=none", "--mathml", "--syntax-highlighting=none"),
+        *("--fail-if-warnings", f"--data-dir={scratch}", f"--metadata-file={scratch / 'settings.yml'}"),
+        f"--template={project.theme / ('page.html' if to == 'html' else 'page.typ')}",
+        f"--lua-filter={project.theme / 'filter.lua'}",
+    ]
+    return _run("Pandoc", command, scratch, {**env, "EPINOTES_FONTS": str(scratch / "fonts")}, text)
+
+
+def _with_quarto(
+    report: Report, folder: Path, formats: Sequence[str], scratch: Path, env: Mapping[str, str]
+) -> None:
+    """Quarto writes beside its input, so it gets a project of its own: two runs share no file."""
+    project, reports = report.project, scratch / "reports"
+    shutil.copytree(project.theme, reports / "theme", ignore=shutil.ignore_patterns("fonts"))
+    fonts.install(reports / "theme" / "fonts")
+    for path in report.path.parent.iterdir():
+        if path.suffix in (".bib", ".csl"):
+            shutil.copyfile(path, reports / path.name)
+    settings = project.settings | {"project": {"type": "default"}}
+    settings["execute"] = settings.get("execute", {}) | {"enabled": False}
+    settings.pop("website", None)
+    (scratch / "_quarto.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
+    notebook = shutil.copyfile(folder / f"{report.name}.ipynb", reports / f"{report.name}.ipynb")
+    targets = ",".join("typst" if name == "pdf" else name for name in formats)
+    _run(
+        "Quarto", [shutil.which("quarto") or "quarto", "render", str(notebook), "--to", targets], scratch, env
+    )
+    for name in formats:
+        shutil.copyfile(notebook.with_suffix(f".{name}"), folder / f"{report.name}.{name}")
+
+
+def _quarto_version() -> str:
+    if not (quarto := shutil.which("quarto")):
+        return ""
+    try:
+        said = subprocess.run([quarto, "--version"], capture_output=True, text=True, timeout=60).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+    found = re.search(r"\d+\.\d+\.\d+", said)
+    return found[0] if found else ""
+
+
+def _run(tool: str, command: Sequence[str], folder: Path, env: Mapping[str, str], text: str = "") -> str:
+    done = subprocess.run(
+        command, input=text, cwd=folder, env={**os.environ, **env}, capture_output=True, encoding="utf-8"
+    )
+    if done.returncode == 0:
+        return done.stdout
+    said = re.sub(r"\x1b\[[\d;]*m", "", done.stderr)
+    refusal = re.search(r"epinotes: (.+)", said)
+    raise RenderError(
+        f"{env['EPINOTES_SOURCE']}: {refusal[1] if refusal else f'{tool} failed: {_tail(said)}'}"
+    )
+
+
+def _tail(text: str) -> str:
+    lines = [line[:200] for line in text.split("Stack trace:")[0].splitlines() if line.strip()]
+    return "\n    ".join(lines[-8:])

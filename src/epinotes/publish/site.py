@@ -1,0 +1,150 @@
+"""The output folder. An edition appears whole or not at all, and only files that we wrote are replaced."""
+
+import ctypes
+import os
+import shutil
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from epinotes.errors import DataWarning, InputError
+from epinotes.progress import Progress, silent
+from epinotes.publish import manifest
+from epinotes.publish.project import Project
+from epinotes.publish.renderers import home_page
+
+_OURS = b'<meta name="generator" content="epinotes">'
+
+
+@dataclass(frozen=True)
+class Site:
+    """`OUT`, with a folder a note. Hold `locked()` to change it."""
+
+    folder: Path
+
+    @property
+    def _staging(self) -> Path:
+        return self.folder / ".epinotes-staging"
+
+    def check(self, note: str) -> None:
+        """Refuse to write `note` over anything but one of our editions."""
+        blocking = next((path for path in (self.folder, *self.folder.parents) if path.exists()), self.folder)
+        if not blocking.is_dir():
+            raise InputError(f"{blocking} is a file. Give --out a folder.")
+        target = self.folder / note
+        if target.is_symlink():
+            raise InputError(
+                f"{target} is a link, which would be replaced. Move it, or choose another --out."
+            )
+        if target.exists() and not manifest.read(target) and (target.is_file() or any(target.iterdir())):
+            raise InputError(
+                f"{target} exists and is not an epinotes edition. Move it, or choose another --out."
+            )
+
+    @contextmanager
+    def locked(self, progress: Progress = silent) -> Iterator[None]:
+        """Wait for any other run in this folder, and clear up after one that was killed."""
+        lock = FileLock(self.folder / ".epinotes.lock")
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            lock.acquire(timeout=0)
+        except Timeout:
+            progress(f"waiting for another run that writes in {self.folder}")
+            lock.acquire()
+        except OSError as error:
+            raise InputError(
+                f"Cannot write in {self.folder}: {error.strerror}. Choose another --out."
+            ) from None
+        try:
+            self._recover()
+            yield
+        finally:
+            try:
+                self._recover()
+            finally:
+                lock.release()
+
+    def _recover(self) -> None:
+        for previous in self._staging.glob("previous/*"):
+            if not (self.folder / previous.name).exists():
+                previous.rename(self.folder / previous.name)
+        shutil.rmtree(self._staging, ignore_errors=True)
+
+    def stage(self, note: str) -> Path:
+        """An empty folder in which to build an edition, on the same disk as its place."""
+        folder = self._staging / "next" / note
+        folder.mkdir(parents=True)
+        return folder
+
+    def publish(self, staged: Path) -> Path:
+        """Put a finished edition in place of the previous one, keeping what the user added to that."""
+        self.check(staged.name)
+        target = self.folder / staged.name
+        if not target.exists():
+            return staged.rename(target)
+        _carry_over(target, staged)
+        if not _exchange(staged, target):
+            (self._staging / "previous").mkdir(exist_ok=True)
+            target.rename(self._staging / "previous" / staged.name)
+            staged.rename(target)
+        return target
+
+    def write_index(self, project: Project) -> Path | None:
+        """List every edition present. Someone else's `index.html` is left as it is."""
+        index = self.folder / "index.html"
+        if index.is_symlink() or (index.exists() and not (index.is_file() and _OURS in index.read_bytes())):
+            warnings.warn(
+                f"{index} was not written by epinotes and is left as it is.", DataWarning, stacklevel=1
+            )
+            return None
+        cards = []
+        for folder in sorted(self.folder.iterdir(), key=lambda path: (path.name != "bulletin", path.name)):
+            with suppress(InputError):
+                if facts := manifest.read(folder):
+                    cards.append(_card(folder, facts))
+        self._staging.mkdir(exist_ok=True)
+        draft = self._staging / "index.html"
+        draft.write_text(home_page(project, cards), encoding="utf-8")
+        return draft.replace(index)
+
+
+def _card(folder: Path, facts: dict[str, Any]) -> dict[str, Any]:
+    note = facts.get("note", folder.name)
+    files = {"html": f"{note}.html", "pdf": f"{note}.pdf", "workbook": f"{note}.xlsx"}
+    files |= {"results": "results.csv", "notebook": f"{note}.ipynb"}
+    card = {name: facts[name] for name in ("title", "subtitle", "series", "date_label") if facts.get(name)}
+    links = {kind: f"{folder.name}/{file}" for kind, file in files.items() if (folder / file).is_file()}
+    return {"title": note, **card, **links, "simulated": bool(facts.get("simulated"))}
+
+
+def _carry_over(previous: Path, staged: Path) -> None:
+    ours = {manifest.FILE, *(manifest.read(previous) or {}).get("files", ())}
+    our_folders = {parent for name in ours for parent in Path(name).parents}
+    for path in sorted(previous.rglob("*")):
+        name = path.relative_to(previous)
+        copy, is_folder = staged / name, path.is_dir() and not path.is_symlink()
+        if name.as_posix() in ours or (is_folder and (name in our_folders or copy.is_dir())):
+            continue
+        if copy.exists():
+            raise InputError(f"{path} was not written by epinotes and would be replaced. Move it.")
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        if is_folder:
+            copy.mkdir()
+            continue
+        try:
+            os.link(path, copy, follow_symlinks=False)
+        except (OSError, NotImplementedError):
+            shutil.copy2(path, copy, follow_symlinks=False)
+
+
+def _exchange(first: Path, second: Path) -> bool:
+    """Swap two folders in one step, where the system can: Linux's `renameat2(RENAME_EXCHANGE)`."""
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    here, exchange = -100, 2
+    return rename is not None and rename(here, os.fsencode(first), here, os.fsencode(second), exchange) == 0
