@@ -1,0 +1,289 @@
+"""DREES's open data (national, by age, regional), read into the `counts` table."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from epinotes.domain import ages
+from epinotes.domain.counts import EVENTS, KEYS, VARIANT_EVENTS, Counts, Origin
+from epinotes.errors import DataWarning, InputError
+from epinotes.sources import drees_labels, tables
+from epinotes.sources.cells import Unreadable
+from epinotes.sources.fields import Field
+from epinotes.sources.layouts import Layout
+
+Breakdown = Literal["age", "national", "regional"]
+_T = TypeVar("_T")
+
+_PREFERRED: tuple[Breakdown, ...] = ("age", "national", "regional")
+_WEEK = pd.Timedelta(days=7)
+_ONE_RELEASE = "Every release revises the past: use the files of a single one, as downloaded."
+
+
+def _count(*names: str, optional: bool = False) -> Field:
+    return Field("number", names, nullable=True, optional=optional, bounds=(0, 1e10))
+
+
+def _percent(*names: str) -> Field:
+    return Field("number", names, nullable=True, optional=True, bounds=(0, 100.01))
+
+
+_KEY_FIELDS = {
+    "date": Field("date", ("date",), bounds=(date(2020, 1, 1), date(2099, 12, 31))),
+    "label": Field("text", ("vac_statut",)),
+    "age": Field("text", ("age",), optional=True),
+    "region": Field("text", ("region",), optional=True),
+    "provenance": Field(
+        "code", ("provenance",), optional=True, codes=("simulated", "registers", "open_data")
+    ),
+}
+# The label, then the name in the portal's API.
+FIELDS = _KEY_FIELDS | {
+    "tests": _count("nb_PCR"),
+    "positive": _count("nb_PCR+", "nb_pcr0"),
+    "tests_symptomatic": _count("nb_PCR_sympt", optional=True),
+    "symptomatic": _count("nb_PCR+_sympt", "nb_pcr_sympt0", optional=True),
+    "ward_all": _count("HC"),
+    "ward_pcr": _count("HC_PCR+", "hc_pcr"),
+    "ward_for_covid": _count("HC_PCR+_pour_covid", "hc_pcr_pour_covid", optional=True),
+    "critical_all": _count("SC"),
+    "critical_pcr": _count("SC_PCR+", "sc_pcr"),
+    "critical_for_covid": _count("SC_PCR+_pour_covid", "sc_pcr_pour_covid", optional=True),
+    "death_all": _count("DC", optional=True),
+    "death_pcr": _count("DC_PCR+", "dc_pcr", optional=True),
+    "death_for_covid": _count("DC_PCR+_pour_covid", "dc_pcr_pour_covid", optional=True),
+    "population": Field("number", ("effectif",), nullable=True, optional=True),
+    "population_week_before": Field("number", ("effectif J-7",), nullable=True, optional=True),
+    "vaccinated_share": _percent("pourcent_parmi_vaccines"),
+    "positive_percent": _percent("PCR+_pourcent_omicron", "pcr_pourcent_omicron"),
+    "symptomatic_percent": _percent("PCR+_sympt_pourcent_omicron", "pcr_sympt_pourcent_omicron"),
+    "ward_pcr_percent": _percent("HC_pourcent_omicron"),
+    "critical_pcr_percent": _percent("SC_pourcent_omicron"),
+    "death_pcr_percent": _percent("DC_pourcent_omicron"),
+}
+_DENOMINATORS = ("population", "population_week_before", "vaccinated_share")
+
+_PART_OF = {
+    "positive": "tests",
+    "tests_symptomatic": "tests",
+    "symptomatic": "tests_symptomatic",
+    **{f"{outcome}_pcr": f"{outcome}_all" for outcome in ("ward", "critical", "death")},
+    **{f"{outcome}_for_covid": f"{outcome}_pcr" for outcome in ("ward", "critical", "death")},
+}
+_LENDERS = {"death_pcr": "critical_pcr", "symptomatic": "positive"}
+
+
+@dataclass(frozen=True)
+class Release:
+    """What two files of one release have in common."""
+
+    last_day: date
+    label_set: str
+    origin: Origin
+
+
+def breakdown(layout: Layout) -> Breakdown:
+    """Which of the three files this is. It must have the columns that every release has."""
+    found = tables.locate(layout, FIELDS, "Restore it, or download the file again.")
+    if not found.keys() & set(_DENOMINATORS):
+        raise InputError(
+            f"{layout.path}: no column 'effectif', 'effectif J-7' or 'pourcent_parmi_vaccines'. "
+            "Restore it, or download the file again."
+        )
+    return "age" if "age" in found else "regional" if "region" in found else "national"
+
+
+def read_counts(paths: Sequence[Path]) -> Counts:
+    """The counts of one release: from its by-age file, else its national one, else its regional one."""
+    if not paths:
+        raise InputError("No DREES file was given. Name one, or fetch them with `epinotes download`.")
+    found = [tables.inspect(Path(path), FIELDS) for path in paths]
+    chosen, *others = sorted(found, key=lambda layout: _PREFERRED.index(breakdown(layout)))
+    rows = _keyed(chosen.path, tables.read_public(chosen, FIELDS))
+    release = _release(chosen.path, rows)
+    for other in others:
+        twin = breakdown(other) == breakdown(chosen)
+        theirs = _keyed(other.path, tables.read_public(other, FIELDS if twin else _KEY_FIELDS))
+        their_release = _release(other.path, theirs)
+        if their_release != release or (twin and not _content(rows).equals(_content(theirs))):
+            raise InputError(
+                f"{chosen.path} (to {release.last_day}) and {other.path} (to {their_release.last_day}) "
+                f"come from different releases. {_ONE_RELEASE}"
+            )
+    _check_continuity(chosen.path, rows, release)
+    rows = _filled(chosen.path, rows)
+    borrowed = _add_omicron(rows)
+    return Counts(_with_population(_pooled(rows)), release.origin, borrowed)
+
+
+def _content(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.drop(columns=["line", "label"]).set_index([*KEYS, "detail"]).sort_index()
+
+
+def _decoded(
+    path: Path, rows: pd.DataFrame, column: str, read: Callable[[str], _T], example: str
+) -> dict[str, _T]:
+    meanings = {}
+    first = rows.drop_duplicates(column)
+    for line, label in zip(first["line"], first[column], strict=True):
+        try:
+            meanings[label] = read(label)
+        except Unreadable as reason:
+            raise InputError(
+                f"{path}, line {line}, column '{FIELDS[column].names[0]}': {reason} {label[:80]!r}. "
+                f"Write it as DREES does, such as {example}; if accents look wrong, save the file as UTF-8."
+            ) from None
+    return meanings
+
+
+def _keyed(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
+    """Without totals, and with labels turned into the keys of `counts`."""
+    for column in rows.columns.intersection(["label", "age", "region"]):
+        total = rows[column].isin([label for label in rows[column].unique() if drees_labels.is_total(label)])
+        rows = rows.drop(columns=column) if total.all() and column != "label" else rows[~total]
+    if rows.empty:
+        raise InputError(f"{path}: holds totals only. Use the file with a row for each vaccination status.")
+    rows = rows.copy()
+    examples = "'Non-vaccinés' or 'Complet de moins de 3 mois - sans rappel'"
+    statuses = _decoded(path, rows, "label", drees_labels.status, examples)
+    for part in drees_labels.Status._fields:
+        rows[part] = rows["label"].map({label: getattr(found, part) for label, found in statuses.items()})
+    for column, read, example in (
+        ("age", drees_labels.age, "'[20,39]'"),
+        ("region", drees_labels.region, "'ARA'"),
+    ):
+        rows[column] = rows[column].map(_decoded(path, rows, column, read, example)) if column in rows else ""
+    for younger, older in pairwise(sorted(rows["age"].unique(), key=ages.bounds)):
+        if ages.bounds(younger)[1] >= ages.bounds(older)[0]:
+            raise InputError(f"{path}: the age bands {younger} and {older} overlap. Keep one set of bands.")
+    return rows.assign(infection="")
+
+
+def _release(path: Path, rows: pd.DataFrame) -> Release:
+    """The release that the rows come from, which must be a single one."""
+    keys = [*KEYS, "detail"]
+    if (again := rows.duplicated(keys)).any():
+        second = rows[again].iloc[0]
+        first = rows[(rows[keys] == second[keys]).all(axis=1)].iloc[0]
+        raise InputError(
+            f"{path}, lines {first['line']} and {second['line']}: two rows for '{first['label']}' on "
+            f"{first['date']:%Y-%m-%d}. Two releases are mixed, or the 'age' or 'region' column is missing. "
+            f"{_ONE_RELEASE}"
+        )
+    telling = rows[rows["label_set"] != ""].drop_duplicates("label_set")
+    clash = telling
+    if (rows["status"] == "complete").any() and rows["status"].str.startswith("complete_").any():
+        complete = rows[rows["status"].str.startswith("complete")]
+        clash = complete[~(complete["status"] == "complete").duplicated()]
+    if len(clash) > 1:
+        one, other = clash.iloc[0], clash.iloc[1]
+        raise InputError(
+            f"{path}, lines {one['line']} and {other['line']}: the labels '{one['label']}' and "
+            f"'{other['label']}' belong to different releases. {_ONE_RELEASE}"
+        )
+    origins = rows["provenance"].unique() if "provenance" in rows else ["open_data"]
+    if len(origins) > 1:
+        raise InputError(f"{path}: column 'provenance' mixes {' and '.join(origins)} rows. Keep them apart.")
+    return Release(rows["date"].max().date(), "".join(telling["label_set"]), origins[0])
+
+
+def _check_continuity(path: Path, rows: pd.DataFrame, release: Release) -> None:
+    """A hole would pass for days without events, and a step in the population betrays a splice."""
+    days = pd.date_range(rows["date"].min(), rows["date"].max())
+    if len(holes := days.difference(pd.DatetimeIndex(rows["date"].unique()))):
+        raise InputError(
+            f"{path}: no row for {holes[0]:%Y-%m-%d} ({len(holes):,} days are missing between "
+            f"{days[0]:%Y-%m-%d} and {days[-1]:%Y-%m-%d}). Check the dates, or download the file again."
+        )
+    if "population" not in rows or release.origin != "open_data" or len(days) < 14:
+        return
+    # Within a release, all statuses together drift by 0.03 % a day at most. Censuses change on 1 January.
+    totals = rows.pivot_table("population", "date", ["region", "age"], aggfunc="sum")
+    steps = (totals / totals.shift() - 1).abs().max(axis=1)
+    large = steps[(steps > 0.003) & (days.dayofyear != 1)]
+    if len(large) == 1 and large.index[0] not in (days[1], days[-1]):
+        raise InputError(
+            f"{path}: column 'effectif', summed over statuses, jumps by {large.iloc[0]:.1%} on "
+            f"{large.index[0]:%Y-%m-%d}, as when two releases are spliced. {_ONE_RELEASE}"
+        )
+
+
+def _filled(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that the release did not fill, which must not pass for zeros."""
+    rows = rows.dropna(axis="columns", how="all").copy()
+    for event in rows.columns.intersection(EVENTS):
+        name, empty = FIELDS[event].names[0], rows[event].isna()
+        unfilled = empty.groupby(rows["date"]).all()
+        whole = _PART_OF.get(event)
+        if unfilled.any():
+            _warn(f"{path}: column '{name}' is empty on {unfilled.sum():,} whole days, so it is left out.")
+            del rows[event]
+        elif whole in rows and rows[event].sum() == 0 and rows[whole].sum() >= 1000:
+            _warn(f"{path}: column '{name}' holds only zeros, so it is left out as not filled.")
+            del rows[event]
+        elif empty.any():
+            line = rows.loc[empty, "line"].iloc[0]
+            _warn(
+                f"{path}: column '{name}' has {empty.sum():,} empty cells (first on line {line}), read as no event."
+            )
+            rows[event] = rows[event].fillna(0.0)
+    for part, whole in _PART_OF.items():
+        if part in rows and whole in rows and rows[part].sum() > 1.01 * rows[whole].sum():
+            raise InputError(
+                f"{path}: column '{FIELDS[part].names[0]}' adds up to more than '{FIELDS[whole].names[0]}', "
+                "of which it is a part. Check that their names were not swapped."
+            )
+    return rows
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=4)
+
+
+def _add_omicron(rows: pd.DataFrame) -> tuple[str, ...]:
+    """Turns percentages into counts, and returns the events that took the share of another outcome."""
+    borrowed = []
+    for event in (event for event in VARIANT_EVENTS if event in rows):
+        own = event.replace("_for_covid", "_pcr")
+        lender = own if f"{own}_percent" in rows else _LENDERS.get(own)
+        if f"{lender}_percent" not in rows or lender not in rows:
+            continue
+        # Some releases write 0 % where there was nothing to screen: that is no share to lend.
+        share = (rows[f"{lender}_percent"] / 100).clip(upper=1).where(rows[lender] > 0)
+        rows[f"{event}_omicron"] = (rows[event] * share).where(rows[event] > 0, 0.0)
+        if lender != own:
+            borrowed.append(event)
+    return tuple(borrowed)
+
+
+def _pooled(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row a key. A sum with an unknown term is unknown."""
+    measures = [*EVENTS, *(f"{event}_omicron" for event in VARIANT_EVENTS), *_DENOMINATORS]
+    indexed = rows.set_index(list(KEYS))[[name for name in measures if name in rows]]
+    return indexed.groupby(list(KEYS)).sum().mask(indexed.isna().groupby(list(KEYS)).any()).reset_index()
+
+
+def _with_population(table: pd.DataFrame) -> pd.DataFrame:
+    """With a single denominator, on its own day."""
+    if "population_week_before" in table and "population" not in table:
+        first, last = table["date"].min(), table["date"].max()
+        stocks = table[list(KEYS)].assign(
+            date=table["date"] - _WEEK, population=table["population_week_before"]
+        )
+        counted = table.columns.difference([*KEYS, *_DENOMINATORS])
+        table = table.merge(
+            stocks[stocks["date"] >= first], how="outer", on=list(KEYS), indicator=True, sort=True
+        )
+        table.loc[table["_merge"] == "right_only", counted] = 0.0
+        table.loc[(table["_merge"] == "left_only") & (table["date"] <= last - _WEEK), "population"] = 0.0
+    if "vaccinated_share" in table:
+        table.loc[table["status"] == "unvaccinated", "vaccinated_share"] = np.nan
+    spare = ["_merge", "population_week_before", *(["vaccinated_share"] if "population" in table else [])]
+    return table.drop(columns=spare, errors="ignore")

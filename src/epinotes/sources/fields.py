@@ -1,0 +1,195 @@
+"""A column that a reader wants, and how a cell becomes its value.
+
+`Field.read` is the rule. `Field.shortcut` is SQL that gives the same value for the commonest spellings, so
+that Python sees only the unusual cells.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+import pyarrow as pa
+
+from epinotes.domain.geography import REGION_OF
+from epinotes.domain.registers import Kind
+from epinotes.sources import cells
+from epinotes.sources.cells import DateOrder, DecimalMark, Unreadable
+from epinotes.sources.scans import literal
+
+_SQL_TYPES = {"date": "DATE", "time": "TIMESTAMP", "integer": "INTEGER", "number": "DOUBLE"}
+
+_SYNONYMS = {
+    "yes": "oui true vrai",
+    "no": "non false faux",
+    "F": "female femme feminin",
+    "M": "male homme masculin h",
+    "positive": "positif",
+    "negative": "negatif",
+    "indeterminate": "indetermine",
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    kind: Kind
+    names: tuple[str, ...]
+    """What the column may be called in the file; none when it is a constant."""
+    nullable: bool = False
+    optional: bool = False
+    codes: tuple[str, ...] = ()
+    bounds: tuple[float, float] | tuple[date, date] | None = None
+    recode: Mapping[str, str] = field(default_factory=dict)
+    otherwise: str | None = None
+    """What a filled cell that `recode` does not list becomes."""
+    constant: str | None = None
+    postcode: bool = False
+    order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    plain_point: bool = False
+    """Without `decimal`, read 1.234 as a decimal and doubt only 1,234."""
+
+    @property
+    def sql_type(self) -> str:
+        return _SQL_TYPES.get(self.kind, "VARCHAR")
+
+    @cached_property
+    def _recode(self) -> dict[str, str]:
+        return {cells.code_key(old): new for old, new in self.recode.items()}
+
+    @cached_property
+    def _codes(self) -> dict[str, str]:
+        synonyms = {word: code for code in self.codes for word in _SYNONYMS.get(code, "").split()}
+        return synonyms | {cells.code_key(code): code for code in self.codes}
+
+    def read(self, cell: str) -> str | float | date | None:
+        """The value of a cell, None when it is empty."""
+        cell = cells.clean(cell)
+        if self.recode and (key := cells.code_key(cell)) in self._recode:
+            cell = self._recode[key]
+        elif self.otherwise is not None and not cells.is_missing(cell):
+            cell = self.otherwise
+        return self.value_of(cell)
+
+    def value_of(self, cell: str) -> str | float | date | None:
+        """`read`, after recoding."""
+        if cells.is_missing(cell):
+            return None
+        match self.kind:
+            case "id":
+                return cells.identifier(cell)
+            case "text":
+                return cell
+            case "department":
+                return cells.department_of_postcode(cell) if self.postcode else cells.department(cell)
+            case "code":
+                if code := self._codes.get(cells.code_key(cell)):
+                    return code
+                raise Unreadable("unknown code")
+            case "date" | "time":
+                moment = cells.moment(cell, self.order or "day_first")
+                self._check(moment.date(), "impossible date")
+                return moment.date() if self.kind == "date" else moment
+        number = cells.number(cell, "." if self.plain_point and "," not in cell else self.decimal)
+        if self.kind == "integer" and not number.is_integer():
+            raise Unreadable("not a whole number")
+        self._check(number, "impossible value")
+        return int(number) if self.kind == "integer" else number
+
+    def _check(self, value: float | date, reason: str) -> None:
+        if self.bounds and not self.bounds[0] <= value <= self.bounds[1]:  # type: ignore[operator]
+            raise Unreadable(reason)
+
+    def shortcut(self, cell: str, stored: pa.DataType) -> str:
+        """SQL for the value of the column `cell`, NULL wherever `read` has to decide."""
+        text = as_text(cell, stored)
+        if self.recode or self.otherwise is not None:
+            return self._recoded(text)
+        match self.kind:
+            case "id" | "text":
+                return f"CASE WHEN {_is_tidy(text, self.kind)} THEN {text} END"
+            case "department" | "code" if self.postcode:
+                return "NULL::VARCHAR"
+            case "department" | "code":
+                codes = ", ".join(map(literal, self.codes or REGION_OF))
+                return f"CASE WHEN list_contains([{codes}], {text}) THEN {text} END"
+            case "date" | "time":
+                value = f"({self._moment(cell, stored)})::{self.sql_type}"
+                day = f"{value}::DATE"
+            case _:
+                value = day = self._number(cell, stored)
+        if self.bounds is None:
+            return value
+        return f"CASE WHEN {day} BETWEEN '{self.bounds[0]}' AND '{self.bounds[1]}' THEN {value} END"
+
+    def _recoded(self, text: str) -> str:
+        values = {old: self.read(old) for old in list(self.recode)[:30]}
+        cases = [f"WHEN {literal(old)} THEN {literal(str(new))}" for old, new in values.items() if new]
+        return f"({f'CASE {text} ' + ' '.join(cases) + ' END' if cases else 'NULL'})::{self.sql_type}"
+
+    def _moment(self, cell: str, stored: pa.DataType) -> str:
+        if pa.types.is_date(stored) or pa.types.is_timestamp(stored):
+            return _local(cell, stored)
+        text = as_text(cell, stored)
+        slashes = "%m/%d/%Y" if self.order == "month_first" else "%d/%m/%Y"
+        return f"""CASE
+            WHEN {text} LIKE '20__-__-__' THEN try_cast({text} AS DATE)::TIMESTAMP
+            WHEN {text} LIKE '__/__/20__' THEN try_strptime({text}, '{slashes}')
+            WHEN {text} LIKE '20__-__-__ __:__:__' THEN try_strptime({text}, '%Y-%m-%d %H:%M:%S')
+            WHEN {text} LIKE '20__-__-__T__:__:__' THEN try_strptime({text}, '%Y-%m-%dT%H:%M:%S')
+            WHEN {text} LIKE '20__-__-__ __:__' THEN try_strptime({text}, '%Y-%m-%d %H:%M')
+            WHEN {text} LIKE '__/__/20__ __:__:__' THEN try_strptime({text}, '{slashes} %H:%M:%S')
+            WHEN {text} LIKE '__/__/20__ __:__' THEN try_strptime({text}, '{slashes} %H:%M')
+            WHEN {text} LIKE '20____________' THEN try_strptime({text}, '%Y%m%d%H%M%S')
+            WHEN {text} LIKE '20______' THEN try_strptime({text}, '%Y%m%d') END"""
+
+    def _number(self, cell: str, stored: pa.DataType) -> str:
+        value = f"try_cast({cell} AS {self.sql_type})"
+        if pa.types.is_integer(stored):
+            return value
+        if is_numeric(stored):
+            exact = f"{value} = {cell}" if self.kind == "integer" else f"isfinite({value})"
+            return f"CASE WHEN {exact} THEN {value} END"
+        text = as_text(cell, stored)
+        value = f"try_cast({text} AS {self.sql_type})"
+        # DuckDB's casts round 2.6 and accept 1_000 or 0x10, so the spelling is checked too.
+        if self.kind == "integer":
+            return f"CASE WHEN {value}::VARCHAR = {text} THEN {value} END"
+        fraction = r"\d+" if self.decimal == "." else r"\d\d?"
+        return rf"CASE WHEN regexp_full_match({text}, '-?\d{{1,15}}(\.{fraction}|\.\d+e0)?') THEN {value} END"
+
+
+def is_numeric(stored: pa.DataType) -> bool:
+    return bool(pa.types.is_integer(stored) or pa.types.is_floating(stored) or pa.types.is_decimal(stored))
+
+
+def is_text(stored: pa.DataType) -> bool:
+    return not (is_numeric(stored) or pa.types.is_temporal(stored) or pa.types.is_boolean(stored))
+
+
+def as_text(cell: str, stored: pa.DataType) -> str:
+    """SQL for a stored value as `Field.read` takes it."""
+    if pa.types.is_timestamp(stored):
+        return f"{_local(cell, stored)}::VARCHAR"
+    if pa.types.is_floating(stored):
+        # Past its precision, a float has lost the last digits of an identifier: the exponent shows it.
+        exact = 1e15 if pa.types.is_float64(stored) else 2**24
+        return (
+            f"CASE WHEN abs({cell}) < {exact} AND {cell} = floor({cell}) THEN {cell}::BIGINT::VARCHAR "
+            f"ELSE printf('%.16e', {cell}) END"
+        )
+    return f"{cell}::VARCHAR"
+
+
+def _local(cell: str, stored: pa.DataType) -> str:
+    return f"timezone('{cells.HOME_ZONE}', {cell})" if getattr(stored, "tz", None) else cell
+
+
+def _is_tidy(text: str, kind: Kind) -> str:
+    """SQL: nothing to trim or to mend, and not a spelling of the empty cell."""
+    marks = ", ".join(map(literal, sorted(cells.MISSING)))
+    ends = f"{text} >= '0' AND {text} < '{{' AND NOT starts_with({text}, '=') AND NOT suffix({text}, ' ')"
+    inside = f"strlen({text}) = length({text}) AND NOT suffix({text}, chr(9))"
+    rounded = f" AND NOT contains({text}, '+') AND NOT suffix({text}, '.0')" if kind == "id" else ""
+    filled = f"CASE WHEN strlen({text}) > 4 THEN true ELSE NOT list_contains([{marks}], upper({text})) END"
+    return f"{ends} AND {inside}{rounded} AND {filled}"

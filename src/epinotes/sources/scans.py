@@ -1,0 +1,189 @@
+"""Any file as a DuckDB relation of untouched cells.
+
+A relation has a column `c<position>` for each position asked for, and `shape`, which says what is wrong with
+a row that has too few or too many cells. Parquet and regular text are streamed from where they lie. The rest
+is first copied to the scratch folder.
+"""
+
+import glob
+import tempfile
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, islice
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from epinotes.errors import InputError
+from epinotes.sources import layouts, limits, text, workbooks
+from epinotes.sources.layouts import Layout
+
+TOO_FEW, TOO_MANY = "too few cells", "too many cells"
+
+_BATCH = 50_000
+_SAS_BATCH = 500_000
+
+Row = tuple[int, list[str]]
+
+
+def literal(value: str) -> str:
+    """Text as an SQL constant."""
+    return "'" + value.replace("'", "''") + "'"
+
+
+def scan(parts: Sequence[Layout], positions: Sequence[int], scratch: Path, *, numbered: bool = False) -> str:
+    """A query on files that share a layout. With `numbered` it has a `line` column too, and is slower."""
+    first = parts[0]
+    if first.format == "parquet":
+        names = ", ".join(f"c{position}" for position in range(len(first.header)))
+        line = ", row_number() OVER () AS line" if numbered else ""
+        files = _files(part.path for part in parts)
+        return f"SELECT *, NULL::VARCHAR AS shape{line} FROM read_parquet({files}, {_NO_HIVE}) AS t({names})"
+
+    streamed: dict[tuple[bool, bool], list[Path]] = {}
+    staged = []
+    for part in parts:
+        if part.format == "text" and not numbered and (path := _streamable(part, scratch)):
+            streamed.setdefault((layouts.is_gzipped(path), _has_crlf(path)), []).append(path)
+        else:
+            staged.append(_stage(part, positions, scratch))
+    columns = "".join(f"c{position}, " for position in positions)
+    queries = [
+        f"SELECT {columns}shape FROM ({_read_csv(first, paths, gzipped, crlf)})"
+        for (gzipped, crlf), paths in streamed.items()
+    ]
+    if staged:
+        line = ", line" if numbered else ""
+        queries.append(f"SELECT {columns}shape{line} FROM read_parquet({_files(staged)}, {_NO_HIVE})")
+    return " UNION ALL ".join(queries)
+
+
+_NO_HIVE = "hive_partitioning = false"
+
+
+def _files(paths: Iterable[Path]) -> str:
+    # DuckDB takes every name for a pattern.
+    return "[" + ", ".join(literal(glob.escape(str(path.resolve()))) for path in paths) + "]"
+
+
+def _new_file(scratch: Path, suffix: str) -> Path:
+    """A file that only its owner can read, as it may hold personal data."""
+    scratch.mkdir(parents=True, exist_ok=True)
+    with tempfile.NamedTemporaryFile(dir=scratch, prefix="read-", suffix=suffix, delete=False) as file:
+        return Path(file.name)
+
+
+def _has_crlf(path: Path) -> bool:
+    with text.opened(path) as stream:
+        return stream.readline().endswith(b"\r\n")
+
+
+def _footer(layout: Layout, tail: list[str]) -> list[str]:
+    start = len(tail)
+    while start and layouts.is_note(text.split(tail[start - 1], layout.delimiter)):
+        start -= 1
+    return tail[start:]
+
+
+def _streamable(layout: Layout, scratch: Path) -> Path | None:
+    """The file itself, or a regular copy without title and footer; None if it must be read row by row."""
+    found = text.survey(layout.path)
+    if found.regular and layout.line == 1 and not "".join(_footer(layout, found.tail)).strip():
+        return None if found.open_quotes else layout.path
+    copy = _new_file(scratch, ".csv")
+    with copy.open("wb") as stream:
+        titles = layout.line - 1
+        for block in text.blocks(layout.path):
+            *dropped, kept = block.split("\n", titles)
+            titles -= len(dropped)
+            stream.write(kept.encode())
+        stream.flush()
+        found = text.survey(copy)
+        stream.truncate(stream.tell() - sum(len(line.encode()) + 1 for line in _footer(layout, found.tail)))
+    if found.regular and not found.open_quotes:
+        return copy
+    copy.unlink()
+    return None
+
+
+def _read_csv(layout: Layout, paths: list[Path], gzipped: bool, crlf: bool) -> str:
+    # No cell is NULL unless it is padding, so the last column and a spare one tell a row's length.
+    columns = ", ".join(f"c{position}: 'VARCHAR'" for position in range(layout.widest + 1))
+    last = len(layout.header) - 1
+    filled = " OR ".join(f"trim(c{position}) <> ''" for position in range(last + 1))
+    spare = "".join(f" OR trim(c{position}) <> ''" for position in range(last + 1, layout.widest))
+    ending = r"\r\n" if crlf else r"\n"
+    return f"""
+        SELECT *, CASE WHEN c{last} IS NULL THEN '{TOO_FEW}'
+                       WHEN c{layout.widest} IS NOT NULL{spare} THEN '{TOO_MANY}' END AS shape
+        FROM read_csv({_files(paths)}, columns = {{{columns}}}, auto_detect = false, header = true,
+                      delim = {literal(layout.delimiter)}, quote = '"', escape = '"', new_line = '{ending}',
+                      nullstr = chr(1), null_padding = true, strict_mode = false, {_NO_HIVE},
+                      compression = '{"gzip" if gzipped else "none"}')
+        WHERE CASE WHEN c0 >= '!' AND c0 < '~' THEN true ELSE {filled} END
+          AND (c0 <> {literal(layout.header[0])} OR c{last} IS DISTINCT FROM {literal(layout.header[last])})"""
+
+
+def _stage(layout: Layout, positions: Sequence[int], scratch: Path) -> Path:
+    schema = pa.schema(
+        [("line", pa.int64()), ("shape", pa.string()), *((f"c{p}", pa.string()) for p in positions)]
+    )
+    batches = _row_batches if layout.format in ("text", "workbook") else _sas_batches
+    path = _new_file(scratch, ".parquet")
+    with pq.ParquetWriter(path, schema) as writer:
+        for columns in batches(layout, positions):
+            writer.write_table(pa.table(columns, schema=schema))
+    return path
+
+
+def _sas_batches(layout: Layout, positions: Sequence[int]) -> Iterator[list[Sequence[object]]]:
+    names = [layout.header[position] for position in positions]
+    for start in count(0, _SAS_BATCH):
+        data = layouts.read_sas(
+            layout.path, layout.format, usecols=names, row_offset=start, row_limit=_SAS_BATCH
+        )
+        size = len(data[names[0]])
+        texts = [list(map(workbooks.as_text, data[name])) for name in names]
+        yield [range(start + 1, start + size + 1), [None] * size, *texts]
+        if size < _SAS_BATCH:
+            return
+
+
+def _row_batches(layout: Layout, positions: Sequence[int]) -> Iterator[list[Sequence[object]]]:
+    width = len(layout.header)
+
+    def shape(row: list[str]) -> str | None:
+        if len(row) < width:
+            row += [""] * (width - len(row))
+            return TOO_FEW
+        beside = layout.format == "text" and "".join(row[width:]).strip()
+        return TOO_MANY if len(row) > layout.widest or beside else None
+
+    rows = _body(layout)
+    while batch := list(islice(rows, _BATCH)):
+        shapes = [shape(row) for _, row in batch]
+        yield [[line for line, _ in batch], shapes, *([row[p] for _, row in batch] for p in positions)]
+
+
+def _body(layout: Layout) -> Iterator[Row]:
+    """The rows under the header, less blank ones, repeated headers and the footer."""
+    rows: Iterator[Row]
+    if layout.format == "workbook":
+        sheet = workbooks.sheets(layout.path).get(layout.sheet)
+        if sheet is None:
+            raise InputError(f"{layout.path}: changed while it was being read. Run again.")
+        rows = islice(workbooks.rows(sheet), layout.line, None)
+    else:
+        source = islice(text.lines(layout.path), layout.line, None)
+        rows = text.records(layout.path, source, layout.delimiter, first=layout.line + 1, width=layout.widest)
+    header = list(layout.header)
+    held: deque[Row] = deque()
+    for line, row in rows:
+        if "".join(row).strip() and row[: len(header)] != header:
+            held.append((line, row))
+            if len(held) > limits.FOOTER_ROWS:
+                yield held.popleft()
+    while held and layouts.is_note(held[-1][1]):
+        held.pop()
+    yield from held

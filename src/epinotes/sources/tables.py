@@ -1,0 +1,241 @@
+"""The one reading path: files of any format and dialect, as typed rows that each say what is wrong with them."""
+
+import tempfile
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import lru_cache
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from epinotes.errors import InputError
+from epinotes.sources import cells, layouts, scans
+from epinotes.sources.fields import Field, as_text, is_text
+from epinotes.sources.layouts import Layout
+from epinotes.sources.scans import literal
+
+Fields = Mapping[str, Field]
+
+MENDS = {
+    "withheld or censored value": "Such a cell is neither zero nor a number: use a file with the full values.",
+    "its separator may mark decimals or thousands": "Save the numbers without a thousands separator.",
+    scans.TOO_FEW: "Check that the file is not cut short and that no separator is missing.",
+    scans.TOO_MANY: "Put quotation marks around cells that hold the separator.",
+}
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Files that share a layout."""
+
+    layout: Layout
+    positions: dict[str, int]
+    query: str
+
+    def stored(self, name: str) -> pa.DataType:
+        return self.layout.types[self.positions[name]] if self.layout.types else pa.string()
+
+
+def inspect(path: Path, fields: Fields) -> Layout:
+    return layouts.inspect(path, [name for field in fields.values() for name in field.names])
+
+
+def locate(layout: Layout, fields: Fields, mend: str = "Add it, or restore its name.") -> dict[str, int]:
+    """The position of each field that the file has. It must have all but the optional ones."""
+    found = {name: at for name, field in fields.items() if (at := layout.find(field.names)) is not None}
+    absent = [f.names[0] for name, f in fields.items() if name not in found and f.names and not f.optional]
+    if not absent:
+        return found
+    # Only a near match is quoted: what was taken for the header may be somebody's row.
+    others = {key: layout.header[at] for at, key in enumerate(layout.keys) if at not in found.values()}
+    close = get_close_matches(cells.name_key(absent[0]), others, n=1, cutoff=0.8) if found else []
+    hint = f" (is it '{others[close[0]]}'?)" if close else ""
+    listed = ", ".join([f"'{absent[0]}'{hint}", *(f"'{name}'" for name in absent[1:])])
+    if not found:
+        mend = f"The file needs a header row, and commas, semicolons, tabs or bars between cells. {mend}"
+    raise InputError(f"{layout.path}: no column {listed}. {mend}")
+
+
+@contextmanager
+def guarded(place: Path) -> Iterator[None]:
+    """Replaces DuckDB's messages on bad input, which quote rows."""
+    try:
+        yield
+    except (duckdb.OutOfMemoryException, duckdb.InterruptException):
+        raise
+    except duckdb.Error as error:
+        if "No space left" in str(error):
+            raise InputError(f"{place}: the disk filled up while it was read. Free some space.") from None
+        raise InputError(
+            f"{place}: a file is damaged, or changed while it was read ({type(error).__name__}). "
+            "Copy or export it again."
+        ) from None
+
+
+def select(con: duckdb.DuckDBPyConnection, parts: Sequence[Layout], fields: Fields, scratch: Path) -> str:
+    """A query giving each field, typed, and `problem`: NULL, or `<column>: <reason>` for the first fault."""
+    groups = _groups(parts, fields, scratch, numbered=False)
+    fields = _settled(con, groups, fields)
+    return " UNION ALL ".join(_typed(con, group, fields) for group in groups)
+
+
+def read_public(layout: Layout, fields: Fields) -> pd.DataFrame:
+    """A small table that is not personal, with each row's `line`. The first fault stops it, and is quoted."""
+    with tempfile.TemporaryDirectory() as scratch, connect() as con, guarded(layout.path):
+        (group,) = _groups([layout], fields, Path(scratch), numbered=True)
+        present = _settled(con, [group], {name: fields[name] for name in group.positions})
+        frame = con.sql(_typed(con, group, present, "line, ") + " ORDER BY line").df()
+        faults = frame[frame["problem"].notna()]
+        if len(faults):
+            line = faults["line"].iloc[0]
+            name, reason = faults["problem"].iloc[0].split(": ", 1)
+            place = f"{layout.path}, line {line}"
+            if name in group.positions:
+                at = group.positions[name]
+                ((cell,),) = con.sql(
+                    f"SELECT c{at}::VARCHAR FROM ({group.query}) WHERE line = {line}"
+                ).fetchall()
+                place += f", column '{layout.header[at]}', {(cell or '')[:40]!r}"
+            more = f" ({len(faults) - 1:,} other rows have faults)" if len(faults) > 1 else ""
+            raise InputError(f"{place}: {reason}{more}. {MENDS.get(reason, 'Correct the cell.')}")
+    if frame.empty:
+        raise InputError(f"{layout.path}: there is no row under the header. Export it again.")
+    return nanoseconds(frame.drop(columns="problem"))
+
+
+def connect() -> duckdb.DuckDBPyConnection:
+    """A connection for a small table, which neither draws nor downloads anything."""
+    con = duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False})
+    con.execute("SET enable_progress_bar = false")
+    return con
+
+
+def nanoseconds(frame: pd.DataFrame) -> pd.DataFrame:
+    """With dates in pandas's usual unit, so that they compare and join with any others."""
+    return frame.astype(dict.fromkeys(frame.select_dtypes("datetime").columns, "datetime64[ns]"))
+
+
+def _groups(parts: Sequence[Layout], fields: Fields, scratch: Path, *, numbered: bool) -> list[_Group]:
+    alike: dict[Layout, list[Layout]] = {}
+    for part in parts:
+        alike.setdefault(replace(part, path=Path()), []).append(part)
+    groups = []
+    for same in alike.values():
+        positions = locate(same[0], fields)
+        query = scans.scan(same, sorted(set(positions.values())), scratch, numbered=numbered)
+        groups.append(_Group(same[0], positions, query))
+    return groups
+
+
+def _spellings(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields) -> dict[str, list[str]]:
+    """The distinct dates that start with a day or a month, and the distinct shapes of punctuated numbers."""
+    wanted = {}
+    for name, at in group.positions.items():
+        field, cell = fields[name], f"c{at}::VARCHAR"
+        if not is_text(group.stored(name)):
+            continue
+        if field.kind in ("date", "time") and not field.order:
+            start = rf"regexp_extract({cell}, '^\D*(\d\d?[-/.]\d\d?[-/.]\d+)', 1)"
+            wanted[name] = (
+                f"CASE WHEN {cell} LIKE '202%' THEN NULL WHEN {cell} LIKE '__/__/20__' THEN {cell} ELSE {start} END"
+            )
+        elif field.kind in ("integer", "number") and not field.decimal:
+            shape = f"translate({cell}, '23456789', '11111111')"
+            wanted[name] = f"CASE WHEN contains({cell}, ',') OR contains({cell}, '.') THEN {shape} END"
+    if not wanted:
+        return {}
+    values = ", ".join(f"{sql} AS v{index}" for index, sql in enumerate(wanted.values()))
+    lists = ", ".join(f"list(DISTINCT v{i}) FILTER (v{i} IS NOT NULL)" for i in range(len(wanted)))
+    (row,) = con.sql(
+        f"SELECT {lists} FROM (SELECT {values} FROM ({group.query}) WHERE shape IS NULL)"
+    ).fetchall()
+    return {name: found or [] for name, found in zip(wanted, row, strict=True)}
+
+
+def _settled(con: duckdb.DuckDBPyConnection, groups: list[_Group], fields: Fields) -> Fields:
+    """The fields, with the date order and the decimal mark that the whole table proves."""
+    orders: dict[str, dict[cells.DateOrder, Path]] = {}
+    marks: dict[str, set[cells.DecimalMark]] = {}
+    for group in groups:
+        for name, spellings in _spellings(con, group, fields).items():
+            if fields[name].kind in ("date", "time"):
+                orders.setdefault(name, {}).update(
+                    dict.fromkeys(cells.date_orders(spellings), group.layout.path)
+                )
+            else:
+                marks.setdefault(name, set()).update(cells.decimal_marks(spellings))
+    settled = dict(fields)
+    for name, proofs in orders.items():
+        if len(proofs) > 1:
+            raise InputError(
+                f"{proofs['month_first']}: column '{fields[name].names[0]}' mixes day-first and month-first "
+                "dates, in this file or across the table's parts. Write them all as YYYY-MM-DD."
+            )
+        settled[name] = replace(fields[name], order=next(iter(proofs), None))
+    elsewhere = set().union(*marks.values())
+    if not elsewhere and all(group.layout.delimiter == "," for group in groups):
+        for name in marks:  # between commas 1.234 is the plain spelling, while "1,234" stays in doubt
+            settled[name] = replace(fields[name], plain_point=True)
+    for name, proven in marks.items():
+        if len(proven := proven or elsewhere) == 1:
+            settled[name] = replace(fields[name], decimal=next(iter(proven)))
+    return settled
+
+
+def _register(con: duckdb.DuckDBPyConnection, field: Field) -> str:
+    """`field.read` as an SQL function, giving `=<value>`, `!<reason>`, or nothing for an empty cell."""
+
+    @lru_cache(maxsize=1 << 16)
+    def read(cell: str | None) -> str:
+        try:
+            value = field.read(cell or "")
+        except cells.Unreadable as reason:
+            return f"!{reason}"
+        return "" if value is None else f"={value}"
+
+    def read_all(column: pa.ChunkedArray) -> pa.Array:
+        encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+        return pa.array(map(read, encoded.dictionary.to_pylist()), pa.string()).take(encoded.indices)
+
+    name = f"read_cell_{uuid.uuid4().hex}"
+    con.create_function(name, read_all, ["VARCHAR"], "VARCHAR", type="arrow", side_effects=True)  # type: ignore
+    return name
+
+
+def _typed(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields, carried: str = "") -> str:
+    quick, slow, values = [], [], []
+    faults = ["WHEN shape IS NOT NULL THEN 'row: ' || shape"]
+    for name, field in fields.items():
+        if name not in group.positions:
+            fixed = field.value_of(field.constant or "")
+            values.append(f'{"NULL" if fixed is None else literal(str(fixed))}::{field.sql_type} AS "{name}"')
+            continue
+        cell, stored = f"c{group.positions[name]}", group.stored(name)
+        text = as_text(cell, stored)
+        if any(not cells.clean(old) for old in field.recode):
+            text, filled = f"coalesce({text}, '')", "true"
+        else:
+            filled = f"{text} <> ''"
+        quick.append(f"{field.shortcut(cell, stored)} AS quick_{name}")
+        slow.append(
+            f"CASE WHEN quick_{name} IS NULL THEN CASE WHEN {filled} THEN {_register(con, field)}({text}) END END"
+            f" AS slow_{name}"
+        )
+        late = (
+            f"CASE WHEN starts_with(slow_{name}, '=') THEN try_cast(slow_{name}[2:] AS {field.sql_type}) END"
+        )
+        values.append(f'coalesce(quick_{name}, {late}) AS "{name}"')
+        faults.append(f"WHEN starts_with(slow_{name}, '!') THEN '{name}: ' || slow_{name}[2:]")
+        if not field.nullable:
+            missing = "missing identifier" if field.kind == "id" else "missing value"
+            faults.append(
+                f"WHEN quick_{name} IS NULL AND coalesce(slow_{name}, '') = '' THEN '{name}: {missing}'"
+            )
+    return f"""
+        SELECT {carried}{", ".join(values)}, CASE {" ".join(faults)} END AS problem
+        FROM (SELECT *, {", ".join(slow)} FROM (SELECT *, {", ".join(quick)} FROM ({group.query})))"""

@@ -1,0 +1,163 @@
+"""Text files, plain or gzipped, in any usual encoding and with any line ending."""
+
+import codecs
+import csv
+import gzip
+import io
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from epinotes.errors import InputError
+from epinotes.sources import limits
+
+GZIP = b"\x1f\x8b"
+_BLOCK = 1 << 18
+
+_WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return _WINDOWS[error.object[error.start]], error.start + 1
+
+
+# Deciding byte by byte also reads a file whose first accent comes late, or that joins both encodings.
+codecs.register_error("epinotes-windows-1252", _as_windows)
+
+
+def _decoder(start: bytes) -> codecs.IncrementalDecoder:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return codecs.getincrementaldecoder("utf-32")()
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return codecs.getincrementaldecoder("utf-16")()
+    for encoding, high_bytes in (("utf-16-le", start[1:200:2]), ("utf-16-be", start[:200:2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return codecs.getincrementaldecoder(encoding)()
+    return codecs.getincrementaldecoder("utf-8-sig")("epinotes-windows-1252")
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[io.BufferedIOBase]:
+    """The bytes of a file, unpacked if it is gzipped whatever its name."""
+    try:
+        with path.open("rb") as stream:
+            yield gzip.GzipFile(fileobj=stream) if stream.peek(2).startswith(GZIP) else stream
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError(f"{path}: the gzip file is cut short or damaged. Copy it again.") from None
+    except UnicodeError:
+        raise InputError(f"{path}: the text is cut short or damaged. Save it again as UTF-8.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+
+
+def blocks(path: Path) -> Iterator[str]:
+    """The text in runs of whole lines, each line ending with a line feed."""
+    with opened(path) as stream:
+        raw = stream.read(_BLOCK)
+        decoder = io.IncrementalNewlineDecoder(_decoder(raw), translate=True)
+        rest, line = "", 1
+        while raw:
+            following = stream.read(_BLOCK)
+            text = rest + decoder.decode(raw, final=not following)
+            if "\0" in text:
+                raise InputError(f"{path}: holds binary data, not text. Save it as CSV, XLSX or Parquet.")
+            # A block is shorter than the limit, so only a line begun in an earlier one can exceed it.
+            if len(text.partition("\n")[0].encode()) > limits.LINE_BYTES:
+                raise InputError(
+                    f"{path}, line {line}: longer than the limit of {limits.LINE_BYTES:,} bytes. "
+                    "Check that the file is a table with a line a row."
+                )
+            cut = text.rfind("\n") + 1
+            raw, rest = following, text[cut:]
+            line += text.count("\n")
+            if cut:
+                yield text[:cut]
+        if rest:
+            yield rest + "\n"
+
+
+def lines(path: Path) -> Iterator[str]:
+    for block in blocks(path):
+        yield from io.StringIO(block, newline="\n")
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """The cells of a single line."""
+    try:
+        return next(csv.reader([line.rstrip("\n")], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def records(
+    path: Path, source: Iterable[str], delimiter: str, *, first: int, width: int
+) -> Iterator[tuple[int, list[str]]]:
+    """Each record with its line number. A quoted cell may span lines, but may not swallow rows."""
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
+    line = first
+    try:
+        for row in reader:
+            following = first + reader.line_num
+            for cell in row if following > line + 1 or len(row) != width else ():
+                if "\n" in cell and (len(row) != width or cell.count(delimiter) >= width - 1):
+                    raise csv.Error
+            yield line, row
+            line = following
+    except csv.Error:
+        raise InputError(
+            f"{path}, line {line}: a quotation mark is not closed, or a cell is over "
+            f"{csv.field_size_limit():,} characters long. Mend that line."
+        ) from None
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What one quick pass over the bytes tells."""
+
+    regular: bool
+    """UTF-8 with one kind of line ending and no overlong line: DuckDB can read it where it lies."""
+    open_quotes: bool
+    """Some line ends inside quotation marks."""
+    tail: list[str]
+    """The last lines."""
+
+
+def survey(path: Path) -> Survey:
+    open_quotes, endings, tail = False, set(), b""
+    with opened(path) as stream:
+        while block := stream.read(_BLOCK):
+            rest = stream.readline(limits.LINE_BYTES - _BLOCK)
+            block += rest
+            if len(rest) == limits.LINE_BYTES - _BLOCK or b"\0" in block or not _is_utf8(block):
+                return Survey(False, False, [])
+            if b"\r" in block:
+                uniform = block.count(b"\r") == block.count(b"\r\n") == block.count(b"\n")
+                endings |= {"\r\n"} if uniform else {"\r", "\n"}
+            elif b"\n" in block:
+                endings.add("\n")
+            if len(endings) > 1:
+                return Survey(False, False, [])
+            open_quotes = open_quotes or _has_open_quotes(block)
+            tail = block if len(block) >= _BLOCK else tail + block
+    last = tail.decode().replace("\r", "").removesuffix("\n").rsplit("\n", limits.FOOTER_ROWS)
+    return Survey(True, open_quotes, last[-limits.FOOTER_ROWS :])
+
+
+def _is_utf8(block: bytes) -> bool:
+    try:
+        return block.isascii() or bool(block.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _has_open_quotes(block: bytes) -> bool:
+    if b'"' not in block:
+        return False
+    codes = np.frombuffer(block + b"\n", np.uint8)
+    quotes_before = np.searchsorted(np.flatnonzero(codes == ord('"')), np.flatnonzero(codes == ord("\n")))
+    return bool((quotes_before % 2).any())

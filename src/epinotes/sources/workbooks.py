@@ -1,0 +1,92 @@
+"""Excel workbooks, checked against the limits before they are unpacked."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+
+from epinotes.errors import InputError
+from epinotes.sources import limits
+
+_LAST_ROW = 1_048_576
+_FAR_CELL = re.compile(rb'<c r="([A-Z]{2,3}\d+|[A-Z]\d{6,})"[^>/]*>')
+
+
+def sheets(path: Path) -> dict[str, CalamineSheet]:
+    """The sheets that hold something, by name."""
+    status = path.stat()
+    return _load(path.resolve(), status.st_mtime_ns, status.st_size)
+
+
+def rows(sheet: CalamineSheet) -> Iterator[tuple[int, list[str]]]:
+    """Each row as text, with the number that the spreadsheet shows."""
+    for number, row in enumerate(sheet.iter_rows(), start=1):
+        yield number, list(map(as_text, row))
+
+
+def as_text(value: object) -> str:
+    """A typed cell, written so that it reads back the same under any convention."""
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    if value.is_integer():
+        # Past 15 digits the last ones are lost: an identifier must show it.
+        return str(int(value)) if abs(value) < 1e15 else f"{value:.16e}"
+    text = repr(value)
+    # The exponent keeps 1.234 from being taken for a thousand.
+    return text if "e" in text or "n" in text else text + "e0"
+
+
+@lru_cache(maxsize=1)  # a workbook is recognised, then its header is found, then it is read
+def _load(path: Path, modified: int, size: int) -> dict[str, CalamineSheet]:
+    try:
+        if zipfile.is_zipfile(path):
+            _check_size(path)
+        with path.open("rb") as stream:
+            book = CalamineWorkbook.from_filelike(stream)
+        found = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        raise InputError(
+            f"{path}: the workbook is damaged or protected by a password. Save it again as plain XLSX."
+        ) from None
+    for name, sheet in found.items():
+        if sheet.end and sheet.end[0] + 1 >= _LAST_ROW:
+            raise InputError(
+                f"{path}, sheet '{name}': filled to Excel's last row, so rows were probably lost. "
+                "Export the table as CSV or Parquet."
+            )
+    return {name: sheet for name, sheet in found.items() if sheet.height}
+
+
+def _check_size(path: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        if not any(name.startswith("xl/") for name in archive.namelist()):
+            raise InputError(f"{path}: an archive, but not an Excel workbook. Unzip it, or save it as XLSX.")
+        if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
+            raise InputError(
+                f"{path}: unpacks to more than the limit of {limits.WORKBOOK_BYTES:,} bytes. "
+                "Export the table as CSV or Parquet."
+            )
+        # A sheet is loaded as a full rectangle, so one stray cell far away would take gigabytes.
+        cells = 0
+        for member in archive.namelist():
+            if not member.startswith("xl/worksheets/"):
+                continue
+            width, height = 26, 0
+            with archive.open(member) as stream:
+                block = b""
+                while more := stream.read(1 << 20):
+                    block = block[-200:] + more
+                    for reference in _FAR_CELL.findall(block):
+                        letters = reference.rstrip(b"0123456789")
+                        width = max(width, sum((c - 64) * 26**i for i, c in enumerate(letters[::-1])))
+                        height = max(height, int(reference[len(letters) :]))
+            cells += width * height
+            if width > limits.COLUMNS or cells > limits.WORKBOOK_CELLS:
+                raise InputError(
+                    f"{path}: its cells spread beyond the limits of {limits.COLUMNS:,} columns and "
+                    f"{limits.WORKBOOK_CELLS:,} cells. Delete stray cells, or export the table as CSV."
+                )
