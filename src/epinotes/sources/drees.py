@@ -1,12 +1,12 @@
 """DREES's open data (national, by age, regional), read into the `counts` table."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -15,12 +15,10 @@ from epinotes.domain import ages
 from epinotes.domain.counts import EVENTS, KEYS, VARIANT_EVENTS, Counts, Origin
 from epinotes.errors import DataWarning, InputError
 from epinotes.sources import drees_labels, tables
-from epinotes.sources.cells import Unreadable
 from epinotes.sources.fields import Field
 from epinotes.sources.layouts import Layout
 
 Breakdown = Literal["age", "national", "regional"]
-_T = TypeVar("_T")
 
 _PREFERRED: tuple[Breakdown, ...] = ("age", "national", "regional")
 _WEEK = pd.Timedelta(days=7)
@@ -127,22 +125,6 @@ def _content(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(columns=["line", "label"]).set_index([*KEYS, "detail"]).sort_index()
 
 
-def _decoded(
-    path: Path, rows: pd.DataFrame, column: str, read: Callable[[str], _T], example: str
-) -> dict[str, _T]:
-    meanings = {}
-    first = rows.drop_duplicates(column)
-    for line, label in zip(first["line"], first[column], strict=True):
-        try:
-            meanings[label] = read(label)
-        except Unreadable as reason:
-            raise InputError(
-                f"{path}, line {line}, column '{FIELDS[column].names[0]}': {reason} {label[:80]!r}. "
-                f"Write it as DREES does, such as {example}; if accents look wrong, save the file as UTF-8."
-            ) from None
-    return meanings
-
-
 def _keyed(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
     """Without totals, and with labels turned into the keys of `counts`."""
     for column in rows.columns.intersection(["label", "age", "region"]):
@@ -151,15 +133,14 @@ def _keyed(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
     if rows.empty:
         raise InputError(f"{path}: holds totals only. Use the file with a row for each vaccination status.")
     rows = rows.copy()
-    examples = "'Non-vaccinés' or 'Complet de moins de 3 mois - sans rappel'"
-    statuses = _decoded(path, rows, "label", drees_labels.status, examples)
-    for part in drees_labels.Status._fields:
-        rows[part] = rows["label"].map({label: getattr(found, part) for label, found in statuses.items()})
+    example = "Complet de moins de 3 mois - sans rappel"
+    statuses = tables.decoded(path, rows, "label", FIELDS, drees_labels.status, example)
+    rows[list(drees_labels.Status._fields)] = pd.DataFrame(statuses.tolist(), index=rows.index)
     for column, read, example in (
-        ("age", drees_labels.age, "'[20,39]'"),
-        ("region", drees_labels.region, "'ARA'"),
+        ("age", drees_labels.age, "[20,39]"),
+        ("region", drees_labels.region, "ARA"),
     ):
-        rows[column] = rows[column].map(_decoded(path, rows, column, read, example)) if column in rows else ""
+        rows[column] = tables.decoded(path, rows, column, FIELDS, read, example) if column in rows else ""
     for younger, older in pairwise(sorted(rows["age"].unique(), key=ages.bounds)):
         if ages.bounds(younger)[1] >= ages.bounds(older)[0]:
             raise InputError(f"{path}: the age bands {younger} and {older} overlap. Keep one set of bands.")
@@ -196,12 +177,8 @@ def _release(path: Path, rows: pd.DataFrame) -> Release:
 
 def _check_continuity(path: Path, rows: pd.DataFrame, release: Release) -> None:
     """A hole would pass for days without events, and a step in the population betrays a splice."""
+    tables.check_no_hole(path, rows["date"], "D")
     days = pd.date_range(rows["date"].min(), rows["date"].max())
-    if len(holes := days.difference(pd.DatetimeIndex(rows["date"].unique()))):
-        raise InputError(
-            f"{path}: no row for {holes[0]:%Y-%m-%d} ({len(holes):,} days are missing between "
-            f"{days[0]:%Y-%m-%d} and {days[-1]:%Y-%m-%d}). Check the dates, or download the file again."
-        )
     if "population" not in rows or release.origin != "open_data" or len(days) < 14:
         return
     # Within a release, all statuses together drift by 0.03 % a day at most. Censuses change on 1 January.
@@ -231,7 +208,8 @@ def _filled(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
         elif empty.any():
             line = rows.loc[empty, "line"].iloc[0]
             _warn(
-                f"{path}: column '{name}' has {empty.sum():,} empty cells (first on line {line}), read as no event."
+                f"{path}: column '{name}' has {empty.sum():,} empty cells, "
+                f"the first on line {line}. They are read as no event."
             )
             rows[event] = rows[event].fillna(0.0)
     for part, whole in _PART_OF.items():

@@ -19,6 +19,16 @@ from epinotes.sources.scans import literal
 
 _SQL_TYPES = {"date": "DATE", "time": "TIMESTAMP", "integer": "INTEGER", "number": "DOUBLE"}
 
+_EXPECTED = {
+    "id": "an identifier on every row, saved as text",
+    "text": "text on every row",
+    "department": "department codes such as 01, 2A or 971",
+    "date": "dates",
+    "time": "dates and times",
+    "integer": "whole numbers",
+    "number": "numbers",
+}
+
 _SYNONYMS = {
     "yes": "oui true vrai",
     "no": "non false faux",
@@ -40,6 +50,7 @@ class Field:
     codes: tuple[str, ...] = ()
     bounds: tuple[float, float] | tuple[date, date] | None = None
     recode: Mapping[str, str] = field(default_factory=dict)
+    """From the file's codes to ours. A code that ends with `*` stands for all that start so."""
     otherwise: str | None = None
     """What a filled cell that `recode` does not list becomes."""
     constant: str | None = None
@@ -53,6 +64,14 @@ class Field:
     def sql_type(self) -> str:
         return _SQL_TYPES.get(self.kind, "VARCHAR")
 
+    @property
+    def expected(self) -> str:
+        """What the column takes, for a message."""
+        if self.codes:
+            return ", ".join(self.codes)
+        between = f" from {self.bounds[0]} to {self.bounds[1]}" if self.bounds else ""
+        return ("postcodes" if self.postcode else _EXPECTED[self.kind]) + between
+
     @cached_property
     def _recode(self) -> dict[str, str]:
         return {cells.code_key(old): new for old, new in self.recode.items()}
@@ -65,11 +84,17 @@ class Field:
     def read(self, cell: str) -> str | float | date | None:
         """The value of a cell, None when it is empty."""
         cell = cells.clean(cell)
-        if self.recode and (key := cells.code_key(cell)) in self._recode:
-            cell = self._recode[key]
+        if self.recode and (new := self._recoding(cells.code_key(cell))) is not None:
+            cell = new
         elif self.otherwise is not None and not cells.is_missing(cell):
             cell = self.otherwise
         return self.value_of(cell)
+
+    def _recoding(self, key: str) -> str | None:
+        prefixed = (
+            new for old, new in self._recode.items() if old.endswith("*") and key.startswith(old[:-1])
+        )
+        return self._recode[key] if key in self._recode else next(prefixed, None)
 
     def value_of(self, cell: str) -> str | float | date | None:
         """`read`, after recoding."""

@@ -67,7 +67,7 @@ def _files(paths: Iterable[Path]) -> str:
     return "[" + ", ".join(literal(glob.escape(str(path.resolve()))) for path in paths) + "]"
 
 
-def _new_file(scratch: Path, suffix: str) -> Path:
+def new_file(scratch: Path, suffix: str) -> Path:
     """A file that only its owner can read, as it may hold personal data."""
     scratch.mkdir(parents=True, exist_ok=True)
     with tempfile.NamedTemporaryFile(dir=scratch, prefix="read-", suffix=suffix, delete=False) as file:
@@ -91,7 +91,7 @@ def _streamable(layout: Layout, scratch: Path) -> Path | None:
     found = text.survey(layout.path)
     if found.regular and layout.line == 1 and not "".join(_footer(layout, found.tail)).strip():
         return None if found.open_quotes else layout.path
-    copy = _new_file(scratch, ".csv")
+    copy = new_file(scratch, ".csv")
     with copy.open("wb") as stream:
         titles = layout.line - 1
         for block in text.blocks(layout.path):
@@ -111,6 +111,8 @@ def _read_csv(layout: Layout, paths: list[Path], gzipped: bool, crlf: bool) -> s
     # No cell is NULL unless it is padding, so the last column and a spare one tell a row's length.
     columns = ", ".join(f"c{position}: 'VARCHAR'" for position in range(layout.widest + 1))
     last = len(layout.header) - 1
+    compression = "gzip" if gzipped else "none"
+    first_name, last_name = literal(layout.header[0]), literal(layout.header[last])
     filled = " OR ".join(f"trim(c{position}) <> ''" for position in range(last + 1))
     spare = "".join(f" OR trim(c{position}) <> ''" for position in range(last + 1, layout.widest))
     ending = r"\r\n" if crlf else r"\n"
@@ -120,9 +122,9 @@ def _read_csv(layout: Layout, paths: list[Path], gzipped: bool, crlf: bool) -> s
         FROM read_csv({_files(paths)}, columns = {{{columns}}}, auto_detect = false, header = true,
                       delim = {literal(layout.delimiter)}, quote = '"', escape = '"', new_line = '{ending}',
                       nullstr = chr(1), null_padding = true, strict_mode = false, {_NO_HIVE},
-                      compression = '{"gzip" if gzipped else "none"}')
+                      compression = '{compression}')
         WHERE CASE WHEN c0 >= '!' AND c0 < '~' THEN true ELSE {filled} END
-          AND (c0 <> {literal(layout.header[0])} OR c{last} IS DISTINCT FROM {literal(layout.header[last])})"""
+          AND (c0 <> {first_name} OR c{last} IS DISTINCT FROM {last_name})"""
 
 
 def _stage(layout: Layout, positions: Sequence[int], scratch: Path) -> Path:
@@ -130,7 +132,7 @@ def _stage(layout: Layout, positions: Sequence[int], scratch: Path) -> Path:
         [("line", pa.int64()), ("shape", pa.string()), *((f"c{p}", pa.string()) for p in positions)]
     )
     batches = _row_batches if layout.format in ("text", "workbook") else _sas_batches
-    path = _new_file(scratch, ".parquet")
+    path = new_file(scratch, ".parquet")
     with pq.ParquetWriter(path, schema) as writer:
         for columns in batches(layout, positions):
             writer.write_table(pa.table(columns, schema=schema))

@@ -1,13 +1,14 @@
-"""The one reading path: files of any format and dialect, as typed rows that each say what is wrong with them."""
+"""The one reading path: any format and dialect, as typed rows that each say what is wrong with them."""
 
 import tempfile
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pandas as pd
@@ -22,7 +23,7 @@ from epinotes.sources.scans import literal
 Fields = Mapping[str, Field]
 
 MENDS = {
-    "withheld or censored value": "Such a cell is neither zero nor a number: use a file with the full values.",
+    "withheld or censored value": "It is not zero: use a file with the full values (export with secrecy 0).",
     "its separator may mark decimals or thousands": "Save the numbers without a thousands separator.",
     scans.TOO_FEW: "Check that the file is not cut short and that no separator is missing.",
     scans.TOO_MANY: "Put quotation marks around cells that hold the separator.",
@@ -108,6 +109,33 @@ def read_public(layout: Layout, fields: Fields) -> pd.DataFrame:
     return nanoseconds(frame.drop(columns="problem"))
 
 
+def decoded(
+    path: Path, rows: pd.DataFrame, name: str, fields: Fields, read: Callable[[Any], object], example: str
+) -> "pd.Series[Any]":
+    """A column of labels from `read_public`, each turned into its meaning."""
+    meanings = {}
+    first = rows.drop_duplicates(name)
+    for line, label in zip(first["line"], first[name], strict=True):
+        try:
+            meanings[label] = read(label)
+        except cells.Unreadable as reason:
+            raise InputError(
+                f"{path}, line {line}, column '{fields[name].names[0]}', {str(label)[:80]!r}: {reason}. "
+                f"Write it as its publisher does, such as '{example}', and save the file as UTF-8."
+            ) from None
+    return rows[name].map(meanings.get)
+
+
+def check_no_hole(path: Path, days: "pd.Series[Any]", step: str) -> None:
+    """Days or weeks missing from a series would pass for times without events."""
+    expected = pd.date_range(days.min(), days.max(), freq=step)
+    if len(holes := expected.difference(pd.DatetimeIndex(days.unique()))):
+        raise InputError(
+            f"{path}: no row for {holes[0]:%Y-%m-%d} ({len(holes):,} missing between {expected[0]:%Y-%m-%d} "
+            f"and {expected[-1]:%Y-%m-%d}). Check the dates, or download the file again."
+        )
+
+
 def connect() -> duckdb.DuckDBPyConnection:
     """A connection for a small table, which neither draws nor downloads anything."""
     con = duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False})
@@ -142,7 +170,8 @@ def _spellings(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields) ->
         if field.kind in ("date", "time") and not field.order:
             start = rf"regexp_extract({cell}, '^\D*(\d\d?[-/.]\d\d?[-/.]\d+)', 1)"
             wanted[name] = (
-                f"CASE WHEN {cell} LIKE '202%' THEN NULL WHEN {cell} LIKE '__/__/20__' THEN {cell} ELSE {start} END"
+                f"CASE WHEN {cell} LIKE '202%' THEN NULL "
+                f"WHEN {cell} LIKE '__/__/20__' THEN {cell} ELSE {start} END"
             )
         elif field.kind in ("integer", "number") and not field.decimal:
             shape = f"translate({cell}, '23456789', '11111111')"
@@ -223,8 +252,8 @@ def _typed(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields, carrie
             filled = f"{text} <> ''"
         quick.append(f"{field.shortcut(cell, stored)} AS quick_{name}")
         slow.append(
-            f"CASE WHEN quick_{name} IS NULL THEN CASE WHEN {filled} THEN {_register(con, field)}({text}) END END"
-            f" AS slow_{name}"
+            f"CASE WHEN quick_{name} IS NULL THEN "
+            f"CASE WHEN {filled} THEN {_register(con, field)}({text}) END END AS slow_{name}"
         )
         late = (
             f"CASE WHEN starts_with(slow_{name}, '=') THEN try_cast(slow_{name}[2:] AS {field.sql_type}) END"

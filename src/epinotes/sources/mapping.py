@@ -1,0 +1,155 @@
+"""How a user's files become the register tables: the standard layout, changed by `mapping.yml`."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+from epinotes.domain.ages import OLDEST
+from epinotes.domain.registers import TABLES, Column
+from epinotes.errors import InputError, nearest
+from epinotes.sources import cells
+from epinotes.sources.fields import Field
+from epinotes.sources.yaml_files import load_yaml
+
+FORMAT_VERSION = 1
+
+FIRST_DAY = date(2019, 1, 1)
+"""An event before this day, or in the future, has an impossible date."""
+
+_OPTIONS = ("from", "values", "otherwise", "constant", "postcode", "dates", "decimal")
+
+
+@dataclass(frozen=True)
+class TableMapping:
+    fields: dict[str, Field]
+    patterns: tuple[str, ...] = ()
+    """Its files, relative to the folder; none when they are named after the table."""
+
+
+def _standard_field(name: str, column: Column) -> Field:
+    today = date.today()
+    bounds: dict[str, Any] = {
+        "date": (FIRST_DAY, today + timedelta(days=1)),
+        "time": (FIRST_DAY, today + timedelta(days=1)),
+        "birth_year": (FIRST_DAY.year - OLDEST, today.year),
+        "year": (1900, 2100),
+        "age": (0, OLDEST),
+        "age_min": (0, OLDEST),
+        "age_max": (0, 200),
+        "mortality": (0, 1),
+    }
+    default = (0, 2_000_000_000) if column.kind in ("integer", "number") else None
+    return Field(
+        column.kind, (name,), column.nullable, column.optional, column.codes, bounds.get(name, default)
+    )
+
+
+def standard() -> dict[str, TableMapping]:
+    return {
+        table: TableMapping({name: _standard_field(name, column) for name, column in columns.items()})
+        for table, columns in TABLES.items()
+    }
+
+
+def read_mapping(path: Path) -> dict[str, TableMapping]:
+    """Every table's mapping. What the file does not mention keeps the standard layout."""
+    content = _section(load_yaml(path), f"{path}", ("format_version", "tables"))
+    version = content.get("format_version", "1")
+    if version != str(FORMAT_VERSION):
+        raise InputError(
+            f"{path}: format_version {version} is not the one that this epinotes reads ({FORMAT_VERSION}). "
+            "Upgrade epinotes if the file is newer."
+        )
+    mappings = standard()
+    for table, entry in _section(content.get("tables", ""), f"{path}, tables", TABLES).items():
+        place = f"{path}, tables.{table}"
+        entry = _section(entry, place, ("files", "columns"))
+        fields = mappings[table].fields
+        for name, rule in _section(entry.get("columns", ""), f"{place}.columns", fields).items():
+            fields[name] = _mapped(fields[name], rule, f"{place}.columns.{name}")
+        mappings[table] = TableMapping(fields, _texts(entry.get("files") or [], f"{place}.files"))
+    return mappings
+
+
+def _section(value: Any, place: str, known: Collection[str]) -> dict[str, Any]:
+    if not isinstance(value or {}, dict):
+        raise InputError(f"{place}: expected indented `name: value` lines, among {', '.join(known)}.")
+    spellings = {cells.name_key(name): name for name in known}
+    section = {}
+    for written, entry in (value or {}).items():
+        name = spellings.get(cells.name_key(written))
+        if name is None:
+            raise InputError(f"{place}: unknown name '{written}'. {nearest(written, known)}")
+        if name in section:
+            raise InputError(f"{place}: '{name}' is given twice. Keep one.")
+        section[name] = entry
+    return section
+
+
+def _text(value: Any, place: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{place}: expected a single value. Put it in quotation marks.")
+    return "" if value == "~" else value.strip()
+
+
+def _texts(value: Any, place: str) -> tuple[str, ...]:
+    texts = tuple(_text(item, place) for item in (value if isinstance(value, list) else [value]))
+    if not all(texts):
+        raise InputError(f"{place}: the name is empty. Fill it in, or remove the line.")
+    return texts
+
+
+def _choice(value: Any, place: str, choices: Collection[str]) -> Any:
+    if (choice := _text(value, place).lower()) not in choices:
+        raise InputError(f"{place}: '{choice}' is not allowed. Write {' or '.join(map(repr, choices))}.")
+    return choice
+
+
+def _mapped(field: Field, rule: Any, place: str) -> Field:
+    rule = _section(rule, place, _OPTIONS) if isinstance(rule, dict) else {"from": rule}
+    kinds = {"postcode": ("department",), "dates": ("date", "time"), "decimal": ("integer", "number")}
+    for option, allowed in kinds.items():
+        if option in rule and field.kind not in allowed:
+            raise InputError(f"{place}: '{option}' applies only to a column of kind {' or '.join(allowed)}.")
+    if "constant" in rule:
+        if len(rule) > 1:
+            raise InputError(f"{place}: 'constant' goes alone. Remove the other lines.")
+        constant = _target(field, rule["constant"], f"{place}.constant")
+        if cells.is_missing(constant) and not field.nullable:
+            raise InputError(f"{place}.constant: this column cannot be empty. Give it a value.")
+        return replace(field, names=(), constant=constant)
+
+    # A column that the mapping speaks of must be there, or a misspelling would silently empty it.
+    field = replace(field, optional=False, names=_texts(rule.get("from", field.names[0]), place))
+    if "postcode" in rule:
+        answer = _choice(rule["postcode"], f"{place}.postcode", ("true", "false", "yes", "no"))
+        field = replace(field, postcode=answer in ("true", "yes"))
+    if "dates" in rule:
+        field = replace(field, order=_choice(rule["dates"], f"{place}.dates", ("day_first", "month_first")))
+    if "decimal" in rule:
+        field = replace(field, decimal=_choice(rule["decimal"], f"{place}.decimal", (",", ".")))
+    if "otherwise" in rule:
+        field = replace(field, otherwise=_target(field, rule["otherwise"], f"{place}.otherwise"))
+    values = rule.get("values") or {}
+    if not isinstance(values, dict):
+        raise InputError(f"{place}.values: expected indented `their code: our code` lines.")
+    recode = {old: _target(field, new, f"{place}.values.{old}") for old, new in values.items()}
+    meanings: dict[str, str] = {}
+    for old, new in recode.items():
+        if meanings.setdefault(cells.code_key(old), new) != new:
+            raise InputError(
+                f"{place}.values: '{old}' has two meanings, as case and accents are ignored. Keep one."
+            )
+    return replace(field, recode=recode)
+
+
+def _target(field: Field, value: Any, place: str) -> str:
+    text = _text(value, place)
+    try:
+        field.value_of(text)
+    except cells.Unreadable as reason:
+        mend = nearest(text, field.codes) if field.codes else "Correct it."
+        raise InputError(f"{place}: '{text}': {reason}. {mend}") from None
+    return text

@@ -1,0 +1,288 @@
+"""A folder of register tables, each one file or a folder of parts, as typed DuckDB views."""
+
+import json
+import re
+import tempfile
+import warnings
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+
+from epinotes.domain.counts import Origin
+from epinotes.domain.registers import TABLES
+from epinotes.errors import DataWarning, InputError
+from epinotes.sources import insee, mapping, scans, tables
+from epinotes.sources.layouts import Layout
+from epinotes.sources.mapping import TableMapping
+
+MAX_SET_ASIDE = 0.05
+FORMAT_VERSION = 1
+"""Of the registers that `simulation.json` describes."""
+
+_EXTENSION = re.compile(r"(\.(csv|tsv|psv|txt|dat|parquet|pq|xlsx|xls|sas7bdat|xpt))?(\.gz)?$", re.IGNORECASE)
+_NOT_DATA = re.compile(
+    r"[._~].*|(readme|lisez.?moi).*|thumbs\.db|desktop\.ini|.*\.(crc|md5|sha256|md)", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Account:
+    """What became of a table's rows: `read` is `kept` plus those set aside, each for its first fault."""
+
+    table: str
+    read: int
+    kept: int
+    set_aside: dict[tuple[str, str], int]
+    """Rows by column and reason, the commonest first."""
+
+
+@dataclass(frozen=True)
+class Registers:
+    folder: Path
+    origin: Origin
+    mapping_file: Path | None
+    _mappings: dict[str, TableMapping] = field(repr=False)
+    _files: dict[str, list[Path]] = field(repr=False)
+    _insee: Path | None = field(repr=False)
+
+    @classmethod
+    def open(cls, folder: Path) -> "Registers":
+        """Finds the tables of a folder, without reading their rows."""
+        folder = Path(folder)
+        if not folder.is_dir():
+            raise InputError(f"{folder}: no such folder. Name the folder that holds the register tables.")
+        mapping_file = find_mapping(folder)
+        mappings = mapping.read_mapping(mapping_file) if mapping_file else mapping.standard()
+        files = {table: _find(folder, table, mappings[table].patterns) for table in TABLES}
+        taken = {path for paths in files.values() for path in paths}
+        workbook = _find_insee(files["population"] or [path for path in entries(folder) if path not in taken])
+        if workbook and not files["population"]:
+            files["population"] = [workbook]
+        if not any(files.values()):
+            raise InputError(
+                f"{folder}: holds no register table. Name each file or folder of parts after its table "
+                f"({', '.join(TABLES)}), or list the files in mapping.yml."
+            )
+        return cls(folder, _origin(folder), mapping_file, mappings, files, workbook)
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        return tuple(table for table, paths in self._files.items() if paths)
+
+    def files(self, table: str) -> list[Path]:
+        if table not in self.tables:
+            raise InputError(
+                f"{self.folder}: no '{table}' table. Add {table}.csv, {table}.parquet or a folder {table}/, "
+                "or list its files in mapping.yml."
+            )
+        return list(self._files[table])
+
+    def columns(self, table: str) -> tuple[str, ...]:
+        """The columns that the files, or a constant of the mapping, really give."""
+        if self._from_insee(table):
+            return tuple(name for name, column in TABLES[table].items() if not column.optional)
+        fields = self._mappings[table].fields
+        found = tables.locate(self._layouts(table)[0], fields)
+        return tuple(name for name in fields if name in found or fields[name].constant)
+
+    def view(self, con: duckdb.DuckDBPyConnection, table: str, scratch: Path) -> str:
+        """Creates a view with every column of the table, typed, and `problem`; returns its name.
+
+        `problem` is NULL for a good row, else `<column>: <reason>`. The view reads the files each time it is
+        queried, through `con` and copies left in `scratch`, which the caller deletes afterwards.
+        """
+        fields = self._mappings[table].fields
+        name = f"source_{table}"
+        with tables.guarded(self._place(table)):
+            if self._from_insee(table):
+                copy = scans.new_file(scratch, ".parquet")
+                insee.read_population(self.files(table)[0]).to_parquet(copy, index=False)
+                fields = mapping.standard()[table].fields
+                parts = [tables.inspect(copy, fields)]
+            else:
+                parts = self._layouts(table)
+            con.execute(f"CREATE OR REPLACE VIEW {name} AS {tables.select(con, parts, fields, scratch)}")
+            if table == "population":
+                self._check_bands(con, name)
+        return name
+
+    def account(
+        self,
+        con: duckdb.DuckDBPyConnection,
+        table: str,
+        relation: str | None = None,
+        *,
+        max_share: float = MAX_SET_ASIDE,
+    ) -> Account:
+        """Counts the rows of the table's view, or of a copy of it. Too many set aside stop the run."""
+        relation = relation or f"source_{table}"
+        with tables.guarded(self._place(table)):
+            query = f"SELECT problem, count(*) AS n FROM {relation} GROUP BY 1 ORDER BY n DESC, 1"
+            counts = dict(con.sql(query).fetchall())
+        read, kept = sum(counts.values()), counts.pop(None, 0)
+        set_aside = {tuple(problem.split(": ", 1)): rows for problem, rows in counts.items()}
+        account = Account(table, read, kept, set_aside)
+        if not read:
+            warnings.warn(f"{self._place(table)}: the table has no row.", DataWarning, stacklevel=2)
+        elif (read - kept) / read > max_share:
+            raise InputError(self._refusal(account, max_share))
+        return account
+
+    def frame(self, table: str, *, max_share: float = MAX_SET_ASIDE) -> tuple[pd.DataFrame, Account]:
+        """The kept rows of a small table, and its account. Whole numbers that may be empty are floats."""
+        with tempfile.TemporaryDirectory() as scratch, tables.connect() as con:
+            view = self.view(con, table, Path(scratch))
+            with tables.guarded(self._place(table)):
+                con.execute(f"CREATE TABLE loaded AS FROM {view}")
+            account = self.account(con, table, "loaded", max_share=max_share)
+            rows = con.sql("SELECT * EXCLUDE (problem) FROM loaded WHERE problem IS NULL").df()
+        whole = {
+            n: "float64" if c.nullable else "int64" for n, c in TABLES[table].items() if c.kind == "integer"
+        }
+        return tables.nanoseconds(rows.astype(whole)), account
+
+    def _from_insee(self, table: str) -> bool:
+        return self.files(table) == [self._insee]
+
+    def _place(self, table: str) -> Path:
+        first, *others = self.files(table)
+        return first.parent if others else first
+
+    def _layouts(self, table: str) -> list[Layout]:
+        fields = self._mappings[table].fields
+        parts = [tables.inspect(path, fields) for path in self.files(table)]
+        found = [
+            set(tables.locate(part, fields, "Add it, or give its name in mapping.yml.")) for part in parts
+        ]
+        for part, names in zip(parts, found, strict=True):
+            if lacking := sorted(set().union(*found) - names):
+                warnings.warn(
+                    f"{part.path}: no column '{lacking[0]}', which other parts have; it is read as empty.",
+                    DataWarning,
+                    stacklevel=3,
+                )
+        # The fullest part first, so that it speaks for the table.
+        return sorted(parts, key=lambda part: -len(tables.locate(part, fields)))
+
+    def _check_bands(self, con: duckdb.DuckDBPyConnection, view: str) -> None:
+        overlap = con.sql(
+            f"""SELECT year, department, sex, age_min FROM {view} WHERE problem IS NULL
+                QUALIFY age_min <= lag(coalesce(age_max, 999))
+                                   OVER (PARTITION BY year, department, sex ORDER BY age_min)
+                ORDER BY ALL LIMIT 1"""
+        ).fetchall()
+        if overlap:
+            year, department, sex, age = overlap[0]
+            raise InputError(
+                f"{self._place('population')}: age {age} is counted twice in {year}, "
+                f"department {department}, sex {sex}. Remove totals and repeated rows."
+            )
+
+    def _refusal(self, account: Account, max_share: float) -> str:
+        by_column: Counter[str] = Counter()
+        for (column, _), rows in account.set_aside.items():
+            by_column[column] += rows
+        column = max(by_column, key=lambda name: by_column[name])
+        reasons = {reason: rows for (name, reason), rows in account.set_aside.items() if name == column}
+        where, mend = "the rows' length", tables.MENDS.get(next(iter(reasons)), "")
+        if wanted := self._mappings[account.table].fields.get(column):
+            where = f"column '{column}'" + (
+                f" (read from '{wanted.names[0]}')" if column not in wanted.names else ""
+            )
+            mend = mend or f"It takes {wanted.expected}. Correct the file, or describe it in mapping.yml."
+        causes = ", ".join(f"{reason} ({rows:,})" for reason, rows in reasons.items())
+        aside = account.read - account.kept
+        return (
+            f"{self._place(account.table)}: {aside:,} of {account.read:,} rows "
+            f"({aside / account.read:.1%}) would be set aside, above the limit of {100 * max_share:g}%. "
+            f"The main cause is {where}: {causes}. {mend}"
+        )
+
+
+def entries(folder: Path) -> list[Path]:
+    """What a folder holds, less hidden files, lock files, checksums and read-me files."""
+    try:
+        return sorted(path for path in folder.iterdir() if not _NOT_DATA.fullmatch(path.name))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror}). Check its permissions.") from None
+
+
+def find_mapping(folder: Path) -> Path | None:
+    found = [path for path in entries(folder) if path.name.lower() in ("mapping.yml", "mapping.yaml")]
+    if len(found) > 1:
+        raise InputError(f"{folder}: holds both {found[0].name} and {found[1].name}. Keep one.")
+    return found[0] if found else None
+
+
+def table_named(path: Path) -> str | None:
+    """The table that a file or folder is named after."""
+    name = re.sub(r"[- ]", "_", _EXTENSION.sub("", path.name).strip().lower())
+    return name if name in TABLES else None
+
+
+def _parts(path: Path) -> list[Path]:
+    return [part for entry in entries(path) for part in _parts(entry)] if path.is_dir() else [path]
+
+
+def _find(folder: Path, table: str, patterns: tuple[str, ...]) -> list[Path]:
+    found = [] if patterns else [path for path in entries(folder) if table_named(path) == table]
+    if len(found) > 1:
+        raise InputError(
+            f"{folder}: both {found[0].name} and {found[1].name} are the '{table}' table. Keep one."
+        )
+    for pattern in patterns:
+        root = Path(Path(pattern).anchor or folder)
+        try:
+            matches = list(root.glob(pattern.removeprefix(Path(pattern).anchor)))
+        except (ValueError, IndexError):
+            matches = []
+        if not (
+            matches := [
+                path for path in matches if path.name == pattern or not _NOT_DATA.fullmatch(path.name)
+            ]
+        ):
+            raise InputError(
+                f"{folder}: no file matches '{pattern}', given for '{table}' in mapping.yml. Correct it."
+            )
+        found += matches
+    parts = sorted({part for path in found for part in _parts(path)})
+    if found and not parts:
+        raise InputError(
+            f"{found[0]}: the folder of the '{table}' table is empty. Add its parts, or remove it."
+        )
+    seen: dict[Path, Path] = {}
+    for part in parts:
+        if (
+            twin := seen.setdefault(part.with_name(_EXTENSION.sub("", part.name) or part.name), part)
+        ) != part:
+            raise InputError(f"{twin} and {part.name} look like the same part saved twice. Keep one.")
+    return parts
+
+
+def _find_insee(candidates: list[Path]) -> Path | None:
+    found = [
+        path
+        for path in candidates
+        if path.suffix.lower() in (".xlsx", ".xls") and path.is_file() and insee.is_population_workbook(path)
+    ]
+    if len(found) > 1:
+        raise InputError(f"{found[0]} and {found[1].name} are both Insee's population workbook. Keep one.")
+    return found[0] if found else None
+
+
+def _origin(folder: Path) -> Origin:
+    path = folder / "simulation.json"
+    if not path.exists():
+        return "registers"
+    try:
+        version = int(json.loads(path.read_bytes()).get("format_version", FORMAT_VERSION))
+    except (OSError, ValueError, TypeError, AttributeError):
+        raise InputError(f"{path}: the file is damaged. Run `epinotes simulate` again.") from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: written in a newer format ({version}). Upgrade epinotes, or simulate again."
+        )
+    return "simulated"
