@@ -9,6 +9,7 @@ from typing import Any
 import typer
 
 from epinotes.cli.render import render
+from epinotes.cli.simulate import simulate
 from epinotes.cli.terminal import complain
 from epinotes.errors import DataWarning, InputError, RenderError
 
@@ -21,6 +22,7 @@ app = typer.Typer(
 )
 
 app.command()(render)
+app.command()(simulate)
 
 
 def _show_version(wanted: bool) -> None:

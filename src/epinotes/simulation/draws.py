@@ -1,0 +1,34 @@
+"""Small vectorised helpers for drawing at random."""
+
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+from epinotes.simulation.parameters import Array
+
+Rows = TypeVar("Rows")
+
+
+def chance(rng: Generator, probability: Any, size: int) -> Array:
+    """`size` coin flips. A defect that is switched off draws as much as one that is on, and shifts nothing."""
+    return np.asarray(rng.random(size, dtype=np.float32) < probability)
+
+
+def quantile(weights: Any, rank: Array) -> Array:
+    """The index at each rank (0 to 1) of a distribution given by its weights."""
+    total = np.cumsum(weights, dtype=float)
+    return np.minimum(np.searchsorted(total / total[-1], rank, side="right"), np.flatnonzero(weights)[-1])
+
+
+def choose(rng: Generator, weights: Any, size: int) -> Array:
+    """`size` indices, in proportion to `weights`."""
+    return quantile(weights, rng.random(size))
+
+
+def select(rows: Rows, which: Array) -> Rows:
+    """Some rows of a dataclass whose fields are columns."""
+    table: Any = rows
+    chosen: Rows = replace(table, **{field.name: getattr(rows, field.name)[which] for field in fields(table)})
+    return chosen

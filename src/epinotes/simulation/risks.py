@@ -1,0 +1,56 @@
+"""What the parameters make of one exposure. Both the draws and the truth read their risks here."""
+
+import numpy as np
+
+from epinotes.simulation.epidemic import OMICRON
+from epinotes.simulation.parameters import Array, Parameters
+from epinotes.simulation.people import band, decade
+
+
+def _by_status(p: Parameters, name: str, variant: Array, index: Array) -> Array:
+    table = np.stack([p[f"vaccine.before_omicron.{name}"], p[f"vaccine.omicron.{name}"]])
+    return np.asarray(table[(variant == OMICRON).astype(int), index])
+
+
+def infection(p: Parameters, variant: Array, age: Array, state: Array) -> Array:
+    """The probability that an exposure infects, immunity aside."""
+    power = p["vaccine.effect"] * p["vaccine.variant_power"][variant]
+    power = power * _by_status(p, "age_power", variant, band(age))
+    return np.asarray(np.minimum(_by_status(p, "infection", variant, state) ** power, 1))
+
+
+def hazards(
+    p: Parameters, variant: Array, age: Array, male: Array, comorbid: Array, state: Array
+) -> dict[str, Array]:
+    """A case's cumulative hazards of a stay, of one with critical care, and of one that ends in death."""
+
+    def vaccine(name: str) -> Array:
+        return np.asarray(_by_status(p, name, variant, state) ** p["vaccine.effect"])
+
+    comorbidity = np.where(comorbid, p["severity.comorbidity"][:, None], 1)
+    out = {
+        "hospital": p["severity.admission"][decade(age)]
+        * np.where(male, p["severity.male"], 1)
+        * comorbidity[0]
+        * p["severity.variant"][variant]
+        * vaccine("admission")
+    }
+    for index, name in enumerate(("critical", "death")):
+        part = p[f"severity.{name}_share"][decade(age)] * comorbidity[index + 1] * vaccine(name)
+        part *= np.where(variant == OMICRON, p["severity.omicron"][index], 1)
+        out[name] = out["hospital"] * np.minimum(part, 1)
+    return out
+
+
+def probability(hazard: Array) -> Array:
+    return np.asarray(-np.expm1(-hazard))
+
+
+def case_share(p: Parameters) -> float:
+    """The share of infections that are cases: symptoms, and a PCR test once there is capacity."""
+    return float(p["testing.symptomatic_share"] * p["testing.pcr_share"][1])
+
+
+def status_time_ratios(p: Parameters) -> Array:
+    """On the length of stay: unvaccinated, partial, complete."""
+    return np.asarray(np.append(1, p["stays.status"]) ** p["vaccine.effect"])

@@ -1,0 +1,280 @@
+"""`truth.csv`: what each note's estimates should find.
+
+Ratios come from the parameters. Where an estimand pools people whose risks differ, the risks are averaged over
+simulated exposures, against the same exposures without vaccine. No drawn outcome enters them. Dossier 72 and
+table A1 describe a finite population, so theirs are counts of what was drawn.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epinotes.domain import ages, statuses, variants
+from epinotes.domain.results import KEY
+from epinotes.simulation import anomalies, risks
+from epinotes.simulation.cohort import Cohort
+from epinotes.simulation.epidemic import OMICRON
+from epinotes.simulation.parameters import FIRST_WAVE_END, Array, Parameters, day
+from epinotes.simulation.people import IS_NORTH, IS_OVERSEAS, REGION_CODES
+
+Rows = Iterator[dict[str, Any]]
+
+_HOSPITAL = ("ward", "critical", "death")
+_SEVERE = ("hospital", "critical", "death")
+_LAGS = {"positive": 0, "symptomatic": 0, "ward": 7, "critical": 7, "death": 14}
+_ADULTS = ages.TWENTY_YEARS[1:]
+_WAVES = {"wave3": (date(2021, 2, 1), date(2021, 6, 30)), "wave4": (date(2021, 7, 1), date(2021, 9, 30))}
+_DETECTION_ENDS = {
+    "wave1": FIRST_WAVE_END,
+    "p1": day(date(2020, 6, 21)),
+    "p2": day(date(2020, 8, 30)),
+    "p3": day(date(2020, 10, 11)),
+    "p4": day(date(2020, 11, 22)),
+}
+_SURVEY_AGES = ("15-29", "30-39", "40-49", "50-59", "60-69", "70+")
+
+
+class _Expected:
+    """A cohort's exposures from February 2021, each with its expected events, as it is and were it unvaccinated."""
+
+    def __init__(self, p: Parameters, cohort: Cohort) -> None:
+        people, schedule, exposures = cohort.people, cohort.schedule, cohort.exposures
+        kept = (exposures.day >= day(date(2021, 1, 18))) & (exposures.day <= people.died[exposures.who])
+        who = exposures.who[kept]
+        self.day, self.variant = exposures.day[kept], exposures.variant[kept]
+        self.age, self.comorbid = people.age[who], people.comorbid[who]
+        self.mainland = ~IS_OVERSEAS[people.region[who]]
+        self.state = schedule.state(who, self.day)
+        self.state_from_dose = schedule.state(who, self.day, from_dose=True)
+        self.state_on_admission = schedule.state(who, self.day + _LAGS["ward"])
+        self.since_dose = self.day - schedule.completing[who]
+        self.since_complete = self.day - schedule.complete_from[who]
+        self.events, self.reference = (
+            _events(p, self.variant, self.age, people.male[who], self.comorbid, state)
+            for state in (self.state, np.zeros_like(self.state))
+        )
+
+    def during(self, first: date, last: date, lag: int = 0) -> Array:
+        return np.flatnonzero((self.day >= day(first) - lag) & (self.day <= day(last) - lag))
+
+    def aged(self, rows: Array, band: str) -> Array:
+        low, high = ages.bounds(band)
+        return np.asarray(rows[(self.age[rows] >= low) & (self.age[rows] <= high)])
+
+    def of(self, rows: Array, variant: str) -> Array:
+        return rows[self.variant[rows] == variants.CODES.index(variant)] if variant else rows
+
+    def ratio(self, rows: Array, outcome: str) -> float:
+        return _quotient(self.events[outcome][rows].sum(), self.reference[outcome][rows].sum())
+
+    def given(self, rows: Array, outcome: str, condition: str) -> float:
+        return 100 * _quotient(self.events[outcome][rows].sum(), self.events[condition][rows].sum())
+
+
+def _events(
+    p: Parameters, variant: Array, age: Array, male: Array, comorbid: Array, state: Array
+) -> dict[str, Array]:
+    infected = risks.infection(p, variant, age, state)
+    case = infected * risks.case_share(p)
+    silent = infected * (1 - p["testing.symptomatic_share"]) * p["testing.pcr_share"][0]
+    out = {"positive": case + silent, "symptomatic": case}
+    for name, hazard in risks.hazards(p, variant, age, male, comorbid, state).items():
+        out[name], out[f"{name}_hazard"] = case * risks.probability(hazard), case * hazard
+    out["ward"] = out["hospital"] - out["critical"] * p["stays.critical_only_share"]
+    return out
+
+
+def _quotient(top: float, bottom: float) -> float:
+    return float(top / bottom) if bottom else np.nan
+
+
+def _in(rows: Array, state: Array, *codes: str) -> Array:
+    wanted = np.isin(statuses.FINE, [member for code in codes for member in statuses.members(code)])
+    return np.asarray(rows[wanted[state[rows]]])
+
+
+def _scopes(outcome: str) -> tuple[str, ...]:
+    """Both scopes aim at stays caused by Covid-19: incidental ones are a bias of the wider scope."""
+    return ("pcr", "for_covid") if outcome in _HOSPITAL else ("pcr",)
+
+
+def _bulletin(x: _Expected) -> Rows:
+    starts = {"delta": date(2021, 5, 31), "omicron": variants.OMICRON_FROM}
+    for (variant, start), (outcome, lag) in product(starts.items(), _LAGS.items()):
+        period = x.during(start, date(2022, 2, 6))
+        period = period[x.day[period] <= day(date(2022, 2, 6)) - lag]
+        period = period[(x.variant[period] == OMICRON) == (variant == "omicron")]
+        for age in _ADULTS:
+            aged = x.aged(period, age)
+            for status in (*statuses.FINE[:6], "complete", "booster"):
+                rows = _in(aged, x.state, status)
+                if status == "booster":
+                    rows = rows[x.since_complete[rows] >= statuses.SIX_MONTHS]
+                ratio = x.ratio(rows, outcome)
+                values = {"relative_risk": ratio, "protection": 100 * (1 - ratio)}
+                if status == statuses.UNVACCINATED:
+                    values = {}
+                if outcome in _HOSPITAL:
+                    values["conditional_risk"] = x.given(rows, outcome, "positive")
+                for (measure, value), scope in product(values.items(), _scopes(outcome)):
+                    yield _row(measure, value, outcome, scope=scope, variant=variant, age=age, status=status)
+
+
+def _boosters(x: _Expected) -> Rows:
+    end, groups = date(2022, 8, 28), ("", "no_infection", "infection", "infection_not_omicron")
+    for (outcome, lag), age in product(_LAGS.items(), _ADULTS[2:]):
+        aged = x.aged(x.of(x.during(variants.OMICRON_FROM, end), "omicron"), age)
+        aged = aged[x.day[aged] <= day(end) - lag]
+        ratios = {
+            status: x.ratio(_in(aged, x.state_from_dose, status), outcome) for status in statuses.FINE[3:]
+        }
+        reference = ratios.pop("complete_6m_plus")
+        for (status, ratio), scope, group in product(ratios.items(), _scopes(outcome), groups):
+            key = {"scope": scope, "variant": "omicron", "age": age, "status": status, "group": group}
+            yield _row("relative_risk", _quotient(ratio, reference), outcome, **key)
+
+
+def _dossier_90(p: Parameters, x: _Expected) -> Rows:
+    domains: list[dict[str, str]] = [{"age": age} for age in ("50+", "50-64", "65-74", "75-84", "85+")]
+    domains += [{"age": "50+", "group": "comorbidity"}]
+    domains += [{"age": "50+", "variant": variant} for variant in variants.CODES[:OMICRON]]
+    for period, end in {"wave3": date(2021, 5, 31), "full": date(2021, 11, 14)}.items():
+        during = x.during(date(2021, 2, 1), end)
+        for domain in domains:
+            rows = x.of(x.aged(during, domain["age"]), domain.get("variant", ""))
+            rows = rows[x.comorbid[rows]] if "group" in domain else rows
+            classes = {code: _in(rows, x.state_from_dose, code) for code in (*statuses.FINE[1:6], "complete")}
+            boosted, complete = _in(rows, x.state, "booster"), classes["complete"]
+            classes["booster"] = boosted[x.since_dose[boosted] >= statuses.SIX_MONTHS]
+            for month in range(6):
+                classes[f"complete_month{month + 1}"] = complete[x.since_dose[complete] // 30 == month]
+            for status, members in classes.items():
+                key = {**domain, "status": status, "period": period}
+                odds = x.ratio(members, "symptomatic")
+                yield _row("odds_ratio", odds, "symptomatic", **key)
+                yield _row("protection", 100 * (1 - odds), "symptomatic", **key)
+                for outcome in _SEVERE:
+                    both = x.ratio(members, f"{outcome}_hazard")
+                    yield _row("hazard_ratio", _quotient(both, odds), outcome, **key)
+                    yield _row("protection", 100 * (1 - both), outcome, **key)
+        admission, critical, death = p["severity.comorbidity"]
+        for outcome, further in zip(_SEVERE, (1, critical, death), strict=True):
+            yield _row(
+                "hazard_ratio", admission * further, outcome, age="50+", group="comorbidity", period=period
+            )
+
+
+def _dossier_96(p: Parameters, x: _Expected, planted: pd.DataFrame) -> Rows:
+    during = x.during(_WAVES["wave3"][0], _WAVES["wave4"][1], _LAGS["ward"])
+    during = during[x.mainland[during]]
+    classes = {
+        "unvaccinated": ("unvaccinated",),
+        "partial": ("partial",),
+        "complete": ("complete", "booster"),
+    }
+    classes |= {code: (code,) for code in statuses.GROUPS["partial"]}
+    for variant, age, status in product(("", "alpha", "delta"), ("0-39", *_ADULTS[1:]), classes):
+        rows = _in(x.aged(x.of(during, variant), age), x.state_on_admission, *classes[status])
+        key = {"variant": variant, "age": age, "status": status}
+        yield _row("conditional_risk", x.given(rows, "death", "hospital"), "death", **key)
+        if status != statuses.UNVACCINATED:
+            yield from (_row("relative_risk", x.ratio(rows, outcome), outcome, **key) for outcome in _SEVERE)
+
+    _, partial, complete = risks.status_time_ratios(p)
+    by_age, by_variant = p["stays.age"] / p["stays.age"][2], p["stays.variant"] / p["stays.variant"][0]
+    by_status = {"complete": complete} | dict.fromkeys(("partial", *statuses.GROUPS["partial"]), partial)
+    bands = {"60-79": by_age[3], "80+": by_age[4]} | ({"0-39": by_age[1]} if by_age[0] == by_age[1] else {})
+    terms = {
+        "status": by_status,
+        "age": bands,
+        "variant": dict(zip(variants.CODES[1:], by_variant[1:], strict=True)),
+    }
+    for name, ratios in (terms | {"group": {"male": p["stays.male"]}}).items():
+        yield from (_row("time_ratio", value, "hospital", **{name: code}) for code, value in ratios.items())
+
+    for period, (first, last) in (_WAVES | {"full": (date.min, date.max)}).items():
+        for rule, count in planted_rows(planted[planted["day"].between(day(first), day(last))]).items():
+            yield _row("count", count, "hospital", group=f"a1_{rule}", period=period)
+
+
+def planted_rows(planted: pd.DataFrame) -> dict[str, int]:
+    """The rows that each rule of table A1 should remove."""
+    return {rule: int(planted.loc[planted["rule"] == rule, "rows"].sum()) for rule in anomalies.RULES}
+
+
+def infections_of_2020(cohort: Cohort) -> pd.DataFrame:
+    """A cohort's infections in Dossier 72's periods, counted by what its results are broken down by."""
+    people, ill = cohort.people, cohort.infections
+    rows = np.flatnonzero(ill.day <= _DETECTION_ENDS["p4"])
+    who = ill.who[rows]
+    each = pd.DataFrame(
+        {
+            "period": np.searchsorted(list(_DETECTION_ENDS.values()), ill.day[rows]),
+            "age": people.age_on(who, ill.day[rows]),
+            "male": people.male[who],
+            "region": people.region[who],
+            "resident": people.resident[who],
+            "infections": 1,
+            "hospital": cohort.by_infection(~cohort.stays.incidental)[rows].astype(int),
+            "positive": ill.pcr[rows].astype(int),
+        }
+    )
+    each["age"] = np.minimum(each["age"] // 5 * 5, 70)
+    return each.groupby(["period", "age", "male", "region", "resident"], as_index=False).sum()
+
+
+def _dossier_72(counted: pd.DataFrame) -> Rows:
+    column = {name: counted[name].to_numpy() for name in counted}
+    region, period = column["region"], column["period"]
+    field = ~column["resident"] & ~IS_OVERSEAS[region]
+
+    def total(name: str, rows: Array) -> float:
+        return float(column[name][rows].sum())
+
+    def per_hundred(name: str, rows: Array) -> float:
+        return 100 * _quotient(total(name, rows), total("infections", rows))
+
+    groups = {"": field, "male": column["male"], "female": ~column["male"]}
+    groups |= {"north": IS_NORTH[region], "south": ~IS_NORTH[region]}
+    regions = {code: region == index for index, code in enumerate(REGION_CODES)}
+    for age in ("15+", *_SURVEY_AGES):
+        low, high = ages.bounds(age)
+        aged = field & (column["age"] >= low) & (column["age"] <= high)
+        for group, members in (groups | regions if age == "15+" else groups).items():
+            rate = per_hundred("hospital", aged & members & (period == 0))
+            yield _row("hospitalisation_rate", rate, "", age=age, group=group, period="wave1")
+        yield _row("count", total("infections", aged), "infections", age=age, period="full")
+        yield _row("count", total("hospital", aged & (period == 0)), "hospital", age=age, period="wave1")
+        for index, name in enumerate(_DETECTION_ENDS):
+            yield _row(
+                "count", total("infections", aged & (period == index)), "infections", age=age, period=name
+            )
+            if index:
+                yield _row(
+                    "detection", per_hundred("positive", aged & (period == index)), "", age=age, period=name
+                )
+    in_care = per_hundred("hospital", column["resident"] & (period == 0))
+    yield _row("hospitalisation_rate", in_care, "", group="care_home", period="wave1")
+
+
+def _row(measure: str, value: float, outcome: str, **key: str) -> dict[str, Any]:
+    return {"measure": measure, "outcome": outcome, **key, "value": value}
+
+
+def truth(p: Parameters, cohort: Cohort, counted: pd.DataFrame, planted: pd.DataFrame) -> pd.DataFrame:
+    """The table. One cohort is enough to weigh the ratios; `counted` and `planted` cover everyone."""
+    expected = _Expected(p, cohort)
+    notes = {
+        "bulletin": _bulletin(expected),
+        "boosters": _boosters(expected),
+        "dossier-90": _dossier_90(p, expected),
+        "dossier-96": _dossier_96(p, expected, planted),
+        "dossier-72": _dossier_72(counted),
+    }
+    table = pd.DataFrame([{"note": note, **row} for note, rows in notes.items() for row in rows])
+    table = table.dropna(subset="value").reindex(columns=["note", *KEY, "value"])
+    return table.fillna("").round({"value": 6})

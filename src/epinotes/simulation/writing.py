@@ -1,0 +1,104 @@
+"""Writes typed tables into a folder that appears whole or not at all."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet
+
+from epinotes.domain.registers import TABLES
+from epinotes.errors import InputError
+
+FORMAT_VERSION = 1
+FORMATS = ("parquet", "csv")
+DESCRIPTION = "simulation.json"
+TRUTH = "truth.csv"
+
+_TYPES = {"date": pa.date32(), "time": pa.timestamp("s"), "integer": pa.int32(), "number": pa.float64()}
+
+
+def write(folder: Path, name: str, columns: Any, format: str, part: int | None = None) -> int:
+    """Writes a table, or one part of it, and returns its number of rows. CSV parts go into one file."""
+    arrays = {}
+    for column, layout in TABLES[name].items():
+        if column in columns:
+            values = columns[column]
+            values = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
+            arrays[column] = values.cast(_TYPES.get(layout.kind, pa.string()))
+    table = pa.table(arrays)
+    if format == "csv":
+        with (folder / f"{name}.csv").open("ab") as file:
+            pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=not part))
+    else:
+        path = folder / f"{name}.parquet" if part is None else folder / name / f"part-{part:04d}.parquet"
+        path.parent.mkdir(exist_ok=True)
+        pyarrow.parquet.write_table(
+            table,
+            path,
+            use_dictionary=[column for column in arrays if column != "person_id"],
+            write_statistics=[column for column in arrays if column in ("date", "time")],
+            row_group_size=1 << 18,
+        )
+    return int(table.num_rows)
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """A sibling to write in, which takes the place of `folder` on success."""
+    _check_replaceable(folder)
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=f".{folder.name}.", dir=folder.parent))
+    except OSError as error:
+        raise InputError(
+            f"Cannot write in {folder.parent}: {error.strerror}. Choose another folder."
+        ) from None
+    new, old = scratch / "new", scratch / "old"
+    try:
+        new.mkdir()
+        yield new
+        _check_replaceable(folder)
+        if folder.exists():
+            folder.rename(old)
+        new.rename(folder)
+    finally:
+        if old.exists() and not folder.exists():
+            old.rename(folder)
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _check_replaceable(folder: Path) -> None:
+    if not folder.exists():
+        return
+    if not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a folder to write the simulation in.")
+    if folder == Path.cwd():
+        raise InputError(f"{folder} is the current folder and cannot be replaced. Give a folder inside it.")
+    if not any(folder.iterdir()):
+        return
+    try:
+        description = json.loads((folder / DESCRIPTION).read_text(encoding="utf-8"))
+        version, written = int(description["format_version"]), {DESCRIPTION, *description["files"]}
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{folder} holds files that are not a simulation, and was left as it is. Give a new or empty folder."
+        ) from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder / DESCRIPTION} comes from a newer epinotes. Upgrade, or give another folder."
+        )
+    if added := sorted(set(listing(folder)) - written):
+        raise InputError(
+            f"{folder / added[0]} is not part of the simulation and would be lost. Move it, or give another folder."
+        )
+
+
+def listing(folder: Path) -> list[str]:
+    """The files under a folder, as relative paths."""
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir())
