@@ -27,7 +27,7 @@ end
 local function exhibit(div)
   local caption, body, notes = parts.exhibit(div)
   local title = labelled(div.attributes.label, caption)
-  if theme.simulated then title:extend({ pandoc.Space(), pandoc.Span(words.simulated, { class = "mark" }) }) end
+  if theme.simulated then title:extend({ pandoc.Space(), pandoc.Span(words.simulated, { class = "simulated" }) }) end
   return pandoc.Blocks({
     block('<figure class="exhibit" id="%s">', escape(div.identifier)),
     pandoc.Plain({ inline("<figcaption>") } .. title .. { inline("</figcaption>") }),

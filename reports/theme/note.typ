@@ -33,6 +33,13 @@
   [#heading(level: level, numbering: if name != none { (..numbers) => name }, body)#label(id)]
 }
 
+#let exhibit-notes(body) = {
+  set text(size: 8.2pt, fill: muted)
+  set par(leading: 0.48em, spacing: 0.62em)
+  show strong: set text(fill: ink)
+  block(breakable: false, body)
+}
+
 #let exhibit(id: none, name: none, caption, body, notes) = together(above: 16pt, below: 16pt, {
   set par(justify: false)
   set text(hyphenate: false)
@@ -48,11 +55,7 @@
     )
   })
   block(width: 100%, above: 0pt, below: 7pt, body)
-  set text(size: 8pt, fill: muted)
-  set par(leading: 0.48em, spacing: 0.62em)
-  set strong(delta: 200)
-  show strong: set text(fill: ink)
-  block(breakable: false, notes)
+  exhibit-notes(notes)
 })
 
 #let interval(body) = text(size: 0.82em, weight: 400, fill: muted, [ #box(body)])
@@ -79,18 +82,22 @@
   )
 }
 
-#let data-table(columns: (), dense: false, head: (), ..cells) = {
+#let data-table(columns: (), dense: false, head: (), notes: none, ..cells) = {
   set text(size: if dense { 7.6pt } else { 8.8pt }, hyphenate: false)
   set par(justify: false, leading: 0.42em)
   table(
     columns: columns,
     inset: if dense { (x: 3pt, y: 3pt) } else { (x: 5pt, y: 4.2pt) },
-    stroke: (bottom: 0.35pt + hairline),
+    stroke: (x, y) => (bottom: 0.35pt + hairline),
     ..if head.len() > 0 {
       (table.header(table.hline(stroke: 0.8pt + accent), ..head, table.hline(stroke: 0.5pt + accent)),)
     },
     ..cells,
     table.hline(stroke: 0.8pt + accent),
+    ..if notes != none {
+      let last = table.cell(colspan: columns.len(), stroke: none, inset: (x: 0pt, top: 7pt), exhibit-notes(notes))
+      (table.footer(repeat: false, last),)
+    },
   )
 }
 
@@ -208,12 +215,12 @@
   set strong(delta: 200)
   // Pandoc writes an apostrophe straight and counts on Typst to curl it.
   set smartquote(quotes: (single: ("’", "’"), double: auto))
-  set list(marker: text(fill: accent, size: 0.62em, baseline: 0.32em)[■], body-indent: 0.7em, spacing: 0.9em)
+  set list(marker: box(baseline: -0.1em, square(size: 0.32em, fill: accent)) + sym.zws, body-indent: 0.7em, spacing: 0.9em)
   set enum(spacing: 0.9em)
   set footnote.entry(separator: line(length: 20mm, stroke: 0.5pt + hairline), indent: 0pt)
   show footnote.entry: set text(size: 8pt, fill: muted)
   show raw: set text(size: 0.98em)
-  show raw: set par(justify: false)
+  show raw.where(block: true): set par(justify: false)
   show link: it => if type(it.dest) == location { it } else { text(fill: accent, it) }
   show heading: it => {
     let (size, above, below) = ((14.5pt, 24pt, 11pt), (11.5pt, 17pt, 9pt), (10.3pt, 13pt, 8pt)).at(calc.min(it.level, 3) - 1)

@@ -1,5 +1,5 @@
 -- A table as a call to `data-table` in note.typ. Pandoc's own writer drops the classes that style rows and cells.
-local theme = ...
+local tables = {}
 
 local function raw(text, ...) return pandoc.RawInline("typst", text:format(...)) end
 
@@ -28,11 +28,18 @@ local function each_row(rows, visit)
   end
 end
 
-return function(element)
+local function rows_of(element)
   local rows = pandoc.List()
   for _, body in ipairs(element.bodies) do rows = rows .. body.head .. body.body end
-  rows = rows .. element.foot.rows
+  return rows .. element.foot.rows
+end
 
+function tables.length(element)
+  return #rows_of(element)
+end
+
+function tables.write(element, notes)
+  local rows = rows_of(element)
   local align, widths = {}, {}
   for x, spec in ipairs(element.colspecs) do align[x] = ALIGN[spec[1]] or "left" end
   each_row(rows, function(cell, x)
@@ -62,6 +69,8 @@ return function(element)
   each_row(rows, write(function(row)
     return row.classes:includes("section") and "section" or row.classes:includes("total") and "total" or "body"
   end))
-  out:insert(raw(")"))
-  return pandoc.Plain(out)
+  if not notes then return { pandoc.Plain(out .. { raw(")") }) } end
+  return { pandoc.Plain(out .. { raw("notes: [") }) } .. notes .. { pandoc.RawBlock("typst", "])") }
 end
+
+return tables

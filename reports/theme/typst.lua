@@ -2,6 +2,8 @@
 local theme = ...
 local parts, tables = theme.load("parts"), theme.load("typst-table")
 
+local LONG_TABLE = 24
+
 local function block(text, ...) return pandoc.RawBlock("typst", text:format(...)) end
 local function inline(text, ...) return pandoc.RawInline("typst", text:format(...)) end
 
@@ -43,12 +45,20 @@ end
 local function exhibit(div)
   local caption, body, notes = parts.exhibit(div)
   notes = notes:walk({ Para = function(para) return theme.text(para):match("^[%s·]*$") and {} or nil end })
+  -- As the footer of a table that may break, the notes cannot be left alone on the next page.
+  local last = body[#body]
+  if last and last.t == "Table" and #notes > 0 and tables.length(last) > LONG_TABLE then
+    body:remove()
+    body:extend(tables.write(last, notes))
+    notes = {}
+  end
   local arguments = ("id: %s, name: %s"):format(quoted(div.identifier), quoted(div.attributes.label))
   return call("exhibit", arguments, caption, body, notes)
 end
 
 local function div(element)
   if element.classes:includes("exhibit") then return exhibit(element) end
+  if element.classes:includes("exhibit-notes") then return nil end
   local kind = parts.box_kind(element)
   if kind then
     local title, body = parts.box(element)
@@ -119,7 +129,11 @@ return function(doc)
   doc.blocks = turn_pages(blocks)
     :walk({ Link = link, Span = span })
     :walk({ Div = div })
-    :walk({ Image = image, Header = header, Table = tables })
+    :walk({
+      Image = image, Header = header, Table = function(element) return tables.write(element) end,
+      Code = function(code) return inline("#raw(%s);", quoted(code.text)) end,
+      CodeBlock = function(code) return block("#raw(block: true, %s)", quoted(code.text)) end,
+    })
   doc.meta["plain-title"] = pandoc.Inlines({ inline("%s", quoted(theme.text(doc.meta.title))) })
   doc.meta.style = pandoc.Blocks({ block("%s", theme.read(pandoc.path.join({ theme.folder, "note.typ" }))) })
   return doc

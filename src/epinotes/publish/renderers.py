@@ -127,11 +127,9 @@ def _with_quarto(
     settings.pop("website", None)
     (scratch / "_quarto.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
     notebook = shutil.copyfile(folder / f"{report.name}.ipynb", reports / f"{report.name}.ipynb")
-    targets = ",".join("typst" if name == "pdf" else name for name in formats)
-    _run(
-        "Quarto", [shutil.which("quarto") or "quarto", "render", str(notebook), "--to", targets], scratch, env
-    )
     for name in formats:
+        command = [shutil.which("quarto") or "quarto", "render", str(notebook)]
+        _run("Quarto", [*command, "--to", "typst" if name == "pdf" else name], scratch, env)
         shutil.copyfile(notebook.with_suffix(f".{name}"), folder / f"{report.name}.{name}")
 
 
