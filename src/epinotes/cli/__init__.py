@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from epinotes.cli.download import download
 from epinotes.cli.render import render
 from epinotes.cli.simulate import simulate
 from epinotes.cli.terminal import complain
@@ -22,6 +23,7 @@ app = typer.Typer(
 )
 
 app.command()(render)
+app.command()(download)
 app.command()(simulate)
 
 

@@ -169,7 +169,7 @@ def _release(path: Path, rows: pd.DataFrame) -> Release:
             f"{path}, lines {one['line']} and {other['line']}: the labels '{one['label']}' and "
             f"'{other['label']}' belong to different releases. {_ONE_RELEASE}"
         )
-    origins = rows["provenance"].unique() if "provenance" in rows else ["open_data"]
+    origins: list[Origin] = list(rows["provenance"].unique()) if "provenance" in rows else ["open_data"]
     if len(origins) > 1:
         raise InputError(f"{path}: column 'provenance' mixes {' and '.join(origins)} rows. Keep them apart.")
     return Release(rows["date"].max().date(), "".join(telling["label_set"]), origins[0])
@@ -195,7 +195,7 @@ def _check_continuity(path: Path, rows: pd.DataFrame, release: Release) -> None:
 def _filled(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
     """Without the columns that the release did not fill, which must not pass for zeros."""
     rows = rows.dropna(axis="columns", how="all").copy()
-    for event in rows.columns.intersection(EVENTS):
+    for event in rows.columns.intersection(list(EVENTS)):
         name, empty = FIELDS[event].names[0], rows[event].isna()
         unfilled = empty.groupby(rows["date"]).all()
         whole = _PART_OF.get(event)

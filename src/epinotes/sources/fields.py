@@ -137,7 +137,9 @@ class Field:
                 return "NULL::VARCHAR"
             case "department" | "code":
                 codes = ", ".join(map(literal, self.codes or REGION_OF))
-                return f"CASE WHEN list_contains([{codes}], {text}) THEN {text} END"
+                if self.kind == "code":
+                    return f"CASE WHEN list_contains([{codes}], {text}) THEN {text} END"
+                return f"try_cast({text} AS ENUM({codes}))::VARCHAR"  # a hash lookup, for a long list
             case "date" | "time":
                 value = f"({self._moment(cell, stored)})::{self.sql_type}"
                 day = f"{value}::DATE"

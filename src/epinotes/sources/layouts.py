@@ -63,7 +63,8 @@ def format_of(path: Path) -> Format:
         raise InputError(f"{path}: a folder, where a file was expected. Name the file.")
     with text.opened(path) as stream:
         start = stream.read(32)
-    found = next((name for mark, name in _SIGNATURES.items() if start.startswith(mark)), "text")
+    formats = [name for mark, name in _SIGNATURES.items() if start.startswith(mark)]
+    found: Format = formats[0] if formats else "text"
     if found != "text" and is_gzipped(path):
         raise InputError(f"{path}: only text is read through gzip. Unpack this file.")
     return found

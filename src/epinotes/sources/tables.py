@@ -236,8 +236,25 @@ def _register(con: duckdb.DuckDBPyConnection, field: Field) -> str:
     return name
 
 
+def _is_standard(con: duckdb.DuckDBPyConnection, group: _Group, name: str, field: Field) -> bool:
+    """Whether a Parquet column needs no reading at all, which its few distinct values tell at once."""
+    if (
+        not group.layout.types
+        or field.kind in ("id", "time", "number")
+        or field.recode
+        or field.otherwise is not None
+    ):
+        return False
+    cell, stored = f"c{group.positions[name]}", group.stored(name)
+    if is_text(stored) != (field.sql_type == "VARCHAR") or pa.types.is_timestamp(stored):
+        return False
+    values = f"SELECT DISTINCT {cell} FROM ({group.query})"
+    odd = f"SELECT 1 FROM ({values}) WHERE {cell} IS NOT NULL AND ({field.shortcut(cell, stored)}) IS NULL LIMIT 1"
+    return not con.sql(odd).fetchall()
+
+
 def _typed(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields, carried: str = "") -> str:
-    quick, slow, values = [], [], []
+    quick, slow, values = ["*"], ["*"], []
     faults = ["WHEN shape IS NOT NULL THEN 'row: ' || shape"]
     for name, field in fields.items():
         if name not in group.positions:
@@ -245,26 +262,24 @@ def _typed(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields, carrie
             values.append(f'{"NULL" if fixed is None else literal(str(fixed))}::{field.sql_type} AS "{name}"')
             continue
         cell, stored = f"c{group.positions[name]}", group.stored(name)
-        text = as_text(cell, stored)
-        if any(not cells.clean(old) for old in field.recode):
-            text, filled = f"coalesce({text}, '')", "true"
+        if _is_standard(con, group, name, field):
+            value, empty = f"{cell}::{field.sql_type}", f"{cell} IS NULL"
         else:
-            filled = f"{text} <> ''"
-        quick.append(f"{field.shortcut(cell, stored)} AS quick_{name}")
-        slow.append(
-            f"CASE WHEN quick_{name} IS NULL THEN "
-            f"CASE WHEN {filled} THEN {_register(con, field)}({text}) END END AS slow_{name}"
-        )
-        late = (
-            f"CASE WHEN starts_with(slow_{name}, '=') THEN try_cast(slow_{name}[2:] AS {field.sql_type}) END"
-        )
-        values.append(f'coalesce(quick_{name}, {late}) AS "{name}"')
-        faults.append(f"WHEN starts_with(slow_{name}, '!') THEN '{name}: ' || slow_{name}[2:]")
+            text = as_text(cell, stored)
+            recodes_empty = any(not cells.clean(old) for old in field.recode)
+            late = f"{_register(con, field)}(coalesce({text}, ''))"
+            late = late if recodes_empty else f"CASE WHEN {text} <> '' THEN {late} END"
+            quick.append(f"{field.shortcut(cell, stored)} AS quick_{name}")
+            slow.append(f"CASE WHEN quick_{name} IS NULL THEN {late} END AS slow_{name}")
+            read = f"CASE WHEN starts_with(slow_{name}, '=') THEN slow_{name}[2:]::{field.sql_type} END"
+            value = f"coalesce(quick_{name}, {read})"
+            empty = f"quick_{name} IS NULL AND coalesce(slow_{name}, '') = ''"
+            faults.append(f"WHEN starts_with(slow_{name}, '!') THEN '{name}: ' || slow_{name}[2:]")
+        values.append(f'{value} AS "{name}"')
         if not field.nullable:
-            missing = "missing identifier" if field.kind == "id" else "missing value"
             faults.append(
-                f"WHEN quick_{name} IS NULL AND coalesce(slow_{name}, '') = '' THEN '{name}: {missing}'"
+                f"WHEN {empty} THEN '{name}: missing {'identifier' if field.kind == 'id' else 'value'}'"
             )
     return f"""
         SELECT {carried}{", ".join(values)}, CASE {" ".join(faults)} END AS problem
-        FROM (SELECT *, {", ".join(slow)} FROM (SELECT *, {", ".join(quick)} FROM ({group.query})))"""
+        FROM (SELECT {", ".join(slow)} FROM (SELECT {", ".join(quick)} FROM ({group.query})))"""

@@ -1,0 +1,239 @@
+"""DREES's open data from its portal, through the Opendatasoft Explore API v2.1."""
+
+import ipaddress
+import json
+import os
+import shutil
+import time
+from collections.abc import Callable, Sequence
+from email.utils import parsedate_to_datetime
+from pathlib import Path
+
+import httpx
+from filelock import FileLock, Timeout
+
+from epinotes.errors import InputError, nearest
+from epinotes.progress import Progress, silent
+from epinotes.sources import drees, limits, text
+from epinotes.sources.fingerprint import sha256
+from epinotes.sources.recognise import recognise
+
+PORTAL = "https://data.drees.solidarites-sante.gouv.fr"
+
+SERIES = {
+    "latest": {
+        "national": "covid-19-resultats-issus-des-appariements-entre-si-vic-si-dep-et-vac-si",
+        "age": "covid-19-resultats-par-age-issus-des-appariements-entre-si-vic-si-dep-et-vac-si",
+        "regional": "covid-19-resultats-regionaux-issus-des-appariements-entre-si-vic-si-dep-et-vac-s",
+    },
+    "before-revision": {
+        "national": "covid-19-avant-amelioration-resultats-nationaux-issus-des-appariements-entre-si-",
+        "age": "covid-19-avant-amelioration-resultats-par-age-issus-des-appariements-entre-si-vi",
+        "regional": "covid-19-avant-amelioration-resultats-regionaux-issus-des-appariements-entre-si-",
+    },
+}
+
+ATTEMPTS = 5
+LONGEST_WAIT = 120
+FORMAT_VERSION = 1
+
+_RECORD = ".download.json"
+
+Transfer = Callable[[str, int, int | None], None]
+"""Called with a file's name, the bytes received so far, and the total if the portal gave one."""
+
+
+class _Passing(Exception):
+    """A failure that another attempt may not meet."""
+
+    def __init__(self, cause: str, wait: float | None = None) -> None:
+        super().__init__(cause)
+        self.wait = wait
+
+
+def download(
+    folder: Path,
+    *,
+    base_url: str | None = None,
+    series: str = "latest",
+    only: Sequence[str] = (),
+    progress: Progress = silent,
+    transfer: Transfer = lambda name, received, total: None,
+) -> list[Path]:
+    """Fetches one release into `folder`, in place of an earlier download, once all its files are whole."""
+    if series not in SERIES:
+        raise InputError(f"Unknown series '{series}'. {nearest(series, SERIES)}")
+    for name in only:
+        if name not in SERIES[series]:
+            raise InputError(f"Unknown file '{name}'. {nearest(name, SERIES[series])}")
+    datasets = {
+        _file_name(name): dataset for name, dataset in SERIES[series].items() if name in only or not only
+    }
+    address = _address(base_url or os.environ.get("EPINOTES_PORTAL") or PORTAL)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: a file, where a folder was expected. Name a folder.")
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(folder / ".download.lock", timeout=0), _client(address) as client:
+            earlier = _earlier_download(folder)
+            staging = folder / ".download"
+            shutil.rmtree(staging, ignore_errors=True)  # left by a run that was killed
+            staging.mkdir()
+            try:
+                for name, dataset in datasets.items():
+                    _fetch(client, dataset, staging / name, progress, transfer)
+                progress("Checking the files")
+                _check([staging / name for name in datasets], address)
+                return _install([staging / name for name in datasets], earlier, folder)
+            finally:
+                shutil.rmtree(staging, ignore_errors=True)
+    except Timeout:
+        raise InputError(f"{folder}: another download is writing here. Wait for it to end.") from None
+
+
+def _file_name(breakdown: str) -> str:
+    return f"drees_{breakdown}.csv"
+
+
+def _address(base_url: str) -> httpx.URL:
+    try:
+        url = httpx.URL(base_url.strip())
+        if url.scheme in ("http", "https") and url.host:
+            return url
+    except httpx.InvalidURL:
+        pass
+    raise InputError(f"The portal's address must start with http:// or https://, like {PORTAL}.")
+
+
+def _client(address: httpx.URL) -> httpx.Client:
+    try:
+        local = ipaddress.ip_address(address.host).is_loopback
+    except ValueError:
+        local = address.host == "localhost"
+    root = address.path.rstrip("/").removesuffix("/api/explore/v2.1")
+    return httpx.Client(
+        base_url=address.copy_with(path=f"{root}/api/explore/v2.1/catalog/datasets/"),
+        timeout=httpx.Timeout(120, connect=20),
+        follow_redirects=True,
+        trust_env=not local,  # a proxy cannot reach this machine's loopback
+    )
+
+
+def _earlier_download(folder: Path) -> dict[Path, str]:
+    """The hashes of what an earlier download wrote and nobody changed. Nothing else is replaced."""
+    try:
+        record = json.loads((folder / _RECORD).read_bytes())
+        version, written = int(record["format_version"]), list(record["sha256"])
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        version, written = FORMAT_VERSION, []
+    if version > FORMAT_VERSION:
+        raise InputError(f"{folder / _RECORD}: written by a newer epinotes. Upgrade, or use another folder.")
+    names = [_file_name(breakdown) for breakdown in SERIES["latest"]]
+    ours = {}
+    for path in sorted(folder.iterdir()):
+        if path.name in names and path.is_file() and (digest := sha256(path)) in written:
+            ours[path] = digest
+        elif path.name in names or _is_drees(path):
+            raise InputError(
+                f"{path}: not a file that `epinotes download` wrote, or changed since. It is never replaced, "
+                "and must not be mixed with another release: move it, or use another folder."
+            )
+    return ours
+
+
+def _is_drees(path: Path) -> bool:
+    try:
+        return path.is_file() and recognise([path])[0].kind.startswith("drees")
+    except InputError:
+        return False
+
+
+def _fetch(client: httpx.Client, dataset: str, path: Path, progress: Progress, transfer: Transfer) -> None:
+    for attempt in range(1, ATTEMPTS + 1):
+        try:
+            return _attempt(client, dataset, path, transfer)
+        except _Passing as failure:
+            cause, asked = str(failure), failure.wait
+        except httpx.RequestError as failure:
+            cause, asked = f"the transfer failed: {str(failure) or type(failure).__name__}", None
+        wait = 2 ** (attempt - 1) if asked is None else asked
+        if attempt == ATTEMPTS or wait > LONGEST_WAIT:
+            when = f"in {wait / 60:.0f} minutes" if wait > LONGEST_WAIT else "later, or check the address"
+            raise ConnectionError(
+                f"{client.base_url.host}, {path.name}: {cause}. The folder is unchanged. Try again {when}."
+            )
+        progress(f"{path.name}: {cause}; trying again in {wait:.0f} s")
+        time.sleep(wait)
+
+
+def _attempt(client: httpx.Client, dataset: str, path: Path, transfer: Transfer) -> None:
+    with client.stream("GET", f"{dataset}/exports/csv") as response, path.open("wb") as file:
+        answer = f"the portal answered {response.status_code} {response.reason_phrase}"
+        if response.status_code == 429 or response.is_server_error:
+            raise _Passing(answer, _wait_asked(response))
+        if response.status_code != 200:
+            raise InputError(
+                f"{client.base_url.host}, dataset {dataset}: {answer}. Check the address and the series."
+            )
+        length = response.headers.get("Content-Length", "")
+        total = int(length) if length.isdigit() else None
+        for chunk in response.iter_bytes():
+            file.write(chunk)
+            if file.tell() > limits.DOWNLOAD_BYTES:
+                raise InputError(
+                    f"{client.base_url.host}, dataset {dataset}: larger than the limit of "
+                    f"{limits.DOWNLOAD_BYTES:,} bytes. Check the portal's address."
+                )
+            transfer(path.name, response.num_bytes_downloaded, total)
+        file.flush()
+        os.fsync(file.fileno())
+    # httpx checks a stated length. An export is streamed without one, and may stop at the end of any line.
+    if total is None and (expected := _row_count(client, dataset)) is not None:
+        received = sum(bool(line.strip()) for line in text.lines(path)) - 1
+        if received < expected:
+            raise _Passing(f"the export stopped after {max(received, 0):,} of {expected:,} rows")
+
+
+def _row_count(client: httpx.Client, dataset: str) -> int | None:
+    response = client.get(f"{dataset}/records", params={"limit": 0})
+    if response.status_code == 429 or response.is_server_error:
+        raise _Passing(f"the portal answered {response.status_code}", _wait_asked(response))
+    try:
+        return int(response.json()["total_count"])
+    except (ValueError, KeyError, TypeError):  # a mirror may serve the exports alone
+        return None
+
+
+def _wait_asked(response: httpx.Response) -> float | None:
+    """`Retry-After`, in seconds or as a date; else, after a 429, the portal's own time of reset."""
+    after = response.headers.get("Retry-After", "").strip()
+    reset = response.headers.get("X-RateLimit-Reset", "") if response.status_code == 429 else ""
+    if after.isdigit():
+        return int(after)
+    try:
+        return max(0, (parsedate_to_datetime(after).timestamp() if after else int(reset)) - time.time())
+    except (ValueError, OverflowError):
+        return None
+
+
+def _check(files: list[Path], address: httpx.URL) -> None:
+    try:
+        drees.read_counts(files)
+    except InputError as error:
+        cause = str(error).replace(f"{files[0].parent}{os.sep}", "")
+        raise InputError(
+            f"{address.host} sent files that cannot be used, so the folder is unchanged "
+            f"(`--only age` fetches a single one). {cause}"
+        ) from None
+
+
+def _install(files: list[Path], earlier: dict[Path, str], folder: Path) -> list[Path]:
+    """Wherever this is interrupted, the folder shows whole files of a single release, all known as ours."""
+    record = files[0].with_name(_RECORD)
+    hashes = [*map(sha256, files), *earlier.values()]
+    record.write_text(json.dumps({"format_version": FORMAT_VERSION, "sha256": hashes}), encoding="utf-8")
+    record.replace(folder / _RECORD)
+    for path in earlier:
+        if path.name != files[0].name:
+            path.unlink()
+    return [path.replace(folder / path.name) for path in files]
