@@ -9,6 +9,7 @@ from typing import Any
 import typer
 
 from epinotes.cli.download import download
+from epinotes.cli.link import link
 from epinotes.cli.render import render
 from epinotes.cli.simulate import simulate
 from epinotes.cli.terminal import complain
@@ -25,6 +26,7 @@ app = typer.Typer(
 app.command()(render)
 app.command()(download)
 app.command()(simulate)
+app.command()(link)
 
 
 def _show_version(wanted: bool) -> None:

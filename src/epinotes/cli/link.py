@@ -1,0 +1,30 @@
+"""`epinotes link`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from epinotes.cli.terminal import stages
+
+
+def link(
+    registers: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of registers.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The linked folder. It will hold personal data.")],
+    memory: Annotated[str, typer.Option(help="The memory to stay within, such as 8GB.")] = "2GB",
+    threads: Annotated[int | None, typer.Option(help="Default: as many as cores and memory allow.")] = None,
+    max_set_aside: Annotated[
+        float, typer.Option(help="The share of a table's rows that may be unreadable, from 0 to 1.")
+    ] = 0.05,
+) -> None:
+    """Link tests, vaccinations and hospital stays, person by person."""
+    from epinotes import linkage
+
+    rules = linkage.Rules(max_set_aside=max_set_aside)
+    with stages() as progress:
+        linked = linkage.link(registers, out, rules=rules, memory=memory, threads=threads, progress=progress)
+    for table, lines in linked.attrition.query("kind == 'rule'").groupby("table", sort=False):
+        if linked.has(str(table)):
+            typer.echo(f"{table}: {lines['before'].iloc[0]:,} rows read, {lines['after'].iloc[-1]:,} kept")
+    marked = "Simulated data, linked" if linked.origin == "simulated" else "Linked"
+    typer.echo(f"{marked} in {out}. Each rule's count is in {out / 'attrition.csv'}.")

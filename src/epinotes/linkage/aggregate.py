@@ -1,0 +1,115 @@
+"""Running `sql/counts` over the linked tables, one part of the people at a time."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import pandas as pd
+
+from epinotes.errors import InputError
+from epinotes.linkage import counts, engine, population, store
+from epinotes.linkage.grid import Array, Grid
+from epinotes.linkage.rules import FIRST_DAY, CountsDesign, as_parameters
+from epinotes.linkage.tables import CONSTANTS, Tables
+from epinotes.linkage.template import SQL, render
+
+
+@dataclass
+class Aggregate:
+    """The tallies of one design from `start` to `end`, each computed when first needed."""
+
+    tables: Tables
+    census: population.Census
+    design: CountsDesign
+    start: date
+    end: date
+    absent: list[str]
+    """Columns with one of these words are left out, as the registers cannot give them."""
+
+    @classmethod
+    def of(
+        cls, tables: Tables, manifest: store.Manifest, census: population.Census, design: CountsDesign
+    ) -> "Aggregate":
+        first, last = (
+            date.fromisoformat(pick(filter(None, (days["tests"], days["hospital"]))))
+            for pick, days in ((min, manifest["first_day"]), (max, manifest["last_day"]))
+        )
+        end = min(design.end or last, last)
+        # Registers that stop before the bulletins begin are counted from their own start.
+        start = max(design.start or (FIRST_DAY if end >= FIRST_DAY else first), first)
+        if start > end:
+            raise InputError(
+                f"{tables.folder}: the data runs from {first} to {last}, outside the period asked for."
+                " Change 'start' or 'end'."
+            )
+        needs = {"for_covid": ("hospital", "reason"), "omicron": ("tests", "screening")}
+        absent = [word for word, (table, name) in needs.items() if name not in manifest["columns"][table]]
+        return cls(tables, census, design, start, end, absent)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return Grid(self.start, self.end, self.design.infection)
+
+    @cached_property
+    def _longer_grid(self) -> Grid:
+        """Starts early enough to hold the day on which each hospital event's status is read."""
+        return Grid(self.start - timedelta(max(self.design.lags.values())), self.end, self.design.infection)
+
+    def _tally(self, *names: str) -> list[pd.DataFrame]:
+        values = CONSTANTS | as_parameters(self.design)
+        values |= {"start": self.start, "end": self.end, "since": self._longer_grid.first}
+        values |= {"unit": population.UNIT}
+        queries = {name: render(SQL / "counts" / f"{name}.sql", values) for name in names}
+        with self.tables.connect() as (con, _):
+            con.register("weights", self.census.weights(self.end).astype({"region": "string"}))
+            engine.hold(con, "survival", "SELECT * REPLACE (CAST(date AS DATE) AS date) FROM weights")
+            for part in range(self.tables.parts):
+                self.tables.show(con, self.design.status, part)
+                engine.view(con, "cohort", render(SQL / "counts" / "cohort.sql", values))
+                for name, query in queries.items():
+                    # Summed as they come: each part fills nearly every stratum.
+                    sums = ["n", "weight"] if name == "moves" else ["n"]
+                    engine.hold(
+                        con,
+                        name,
+                        f"SELECT * EXCLUDE ({', '.join(sums)}),"
+                        f" {', '.join(f'CAST(sum({item}) AS BIGINT) AS {item}' for item in sums)}"
+                        f" FROM (FROM {name} UNION ALL FROM ({query})) GROUP BY ALL"
+                        if part
+                        else query,
+                    )
+            return [con.table(name).df() for name in names]
+
+    @cached_property
+    def _events(self) -> list[pd.DataFrame]:
+        return self._tally("test_events", "hospital_events")
+
+    @cached_property
+    def _stocks(self) -> list[pd.DataFrame]:
+        return self._tally("moves", "eligible")
+
+    @cached_property
+    def _people(self) -> Array:
+        return population.population(self._longer_grid, self.census, self._stocks[0])
+
+    def counts(self) -> pd.DataFrame:
+        # The bulletins count only people whose age is known.
+        tests, hospital = (rows[rows["band"].notna()] for rows in self._events)
+        table = counts.table(self._grid, self.census, self._people, tests, hospital, self.design.lags)
+        return table.drop(columns=[name for name in table if any(word in str(name) for word in self.absent)])
+
+    def denominators(self) -> pd.DataFrame:
+        table = population.denominators(self._longer_grid, self.census, self._people, *self._stocks)
+        return table[table["date"] >= pd.Timestamp(self.start)].reset_index(drop=True)
+
+    def account(self) -> dict[tuple[str, str], int]:
+        """How many events of the period have no age, and how many of the others are shared out."""
+        account = {}
+        for name, rows in zip(("test_events", "hospital_events"), self._events, strict=True):
+            aged = rows[rows["band"].notna()]
+            account[name, "rows"] = int(rows["n"].sum())
+            account[name, "no_age"] = int(rows["n"].sum() - aged["n"].sum())
+            for known in ("status", "region"):
+                account[f"{name}_to_{known}", "rows"] = int(aged["n"].sum())
+                account[f"{name}_to_{known}", "shared_out"] = int(aged["n"][aged[known].isna()].sum())
+        return account

@@ -1,0 +1,102 @@
+"""From the tallies of `sql/counts` to the `counts` table of `epinotes.domain.counts`."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epinotes.domain.counts import EVENTS, HOSPITAL_OUTCOMES, VARIANT_EVENTS, column
+from epinotes.linkage import sharing
+from epinotes.linkage.grid import Array, Grid
+from epinotes.linkage.population import Census
+
+
+class _Outcome(NamedTuple):
+    """Events that may lend each other their strata, in kinds that do not overlap.
+
+    Each kind is shared out once and added to every column that holds it, so a part never exceeds its whole.
+    """
+
+    rows: pd.DataFrame
+    lag: int
+    kinds: list[tuple["pd.Series[bool]", tuple[str, ...]]]
+
+
+def _outcomes(tests: pd.DataFrame, hospital: pd.DataFrame, lags: dict[str, int]) -> Iterator[_Outcome]:
+    rows = tests[~tests["positive"]]
+    symptoms = rows["symptomatic"]
+    yield _Outcome(rows, 0, [(~symptoms, ("tests",)), (symptoms, ("tests", "tests_symptomatic"))])
+    rows = tests[tests["positive"]]
+    symptoms = rows["symptomatic"]
+    both = ("tests", "tests_symptomatic", "positive", "symptomatic")
+    yield _Outcome(rows, 0, [(~symptoms, ("tests", "positive")), (symptoms, both)])
+    for event in HOSPITAL_OUTCOMES:
+        rows = hospital[hospital["event"] == event]
+        scopes = tuple(column(event, scope) for scope in ("all", "pcr", "for_covid"))
+        positive, for_covid = rows["positive"], rows["for_covid"]
+        kinds = [(~positive, scopes[:1]), (positive & ~for_covid, scopes[:2]), (positive & for_covid, scopes)]
+        yield _Outcome(rows, lags[event], kinds)
+
+
+def _share_out(grid: Grid, outcome: _Outcome, census: Census, people: Array) -> Iterator[tuple[str, Array]]:
+    rows = outcome.rows
+    cells, numbers = grid.cells(rows), rows["n"].to_numpy(np.int64)
+    everything = grid.add_up(cells, numbers)
+
+    def tally(chosen: "pd.Series[bool]") -> Array:
+        mask = chosen.to_numpy(bool)
+        events = grid.add_up(cells[mask], numbers[mask])
+        return sharing.place_regions(grid, events, everything, census.region_shares)
+
+    like = sharing.place_regions(grid, everything, everything, census.region_shares)
+    screened = rows["omicron"].notna()
+    is_omicron = rows["omicron"].astype("boolean").fillna(False)
+    for chosen, columns in outcome.kinds:
+        events = tally(chosen)
+        by_variant = [name for name in columns if name in VARIANT_EVENTS]
+        if not by_variant:
+            shared = sharing.share_statuses(grid, events, like, people)
+            yield from ((name, shared) for name in columns)
+            continue
+        part = sharing.omicron_part(grid, events, tally(chosen & screened), tally(chosen & is_omicron))
+        untold = np.isnan(part)
+        if untold.any() and screened.any():
+            # No event of this kind was screened that week: the outcome's other kind stands in.
+            wider = tally(rows["positive"]), tally(screened), tally(is_omicron)
+            part[untold] = sharing.omicron_part(grid, *wider)[untold] / wider[0][untold] * events[untold]
+        # Unlinked records take the statuses of their own variant, which the vaccines hold back differently.
+        part, untold = np.minimum(np.nan_to_num(part), events), np.isnan(part)
+        omicron = sharing.share_statuses(grid, part, like, people)
+        rest = events - part
+        shared = omicron + sharing.share_statuses(grid, rest * (rest > 1e-12), like, people)
+        omicron[untold.any(axis=(1, 2, 3), keepdims=True) & (shared > 0)] = np.nan
+        yield from ((name, shared) for name in columns)
+        yield from ((f"{name}_omicron", omicron) for name in by_variant)
+
+
+def table(
+    grid: Grid,
+    census: Census,
+    people: Array,
+    tests: pd.DataFrame,
+    hospital: pd.DataFrame,
+    lags: dict[str, int],
+) -> pd.DataFrame:
+    """The table over `grid`. `people` ends on the same day, but starts earlier by the longest lag."""
+    days = len(grid.days)
+    names = (*EVENTS, *(f"{name}_omicron" for name in VARIANT_EVENTS))
+    measures = {name: np.zeros(grid.shape) for name in names}
+    for outcome in _outcomes(tests, hospital, lags):
+        shifted = people[: len(people) - outcome.lag][-days:]
+        for name, numbers in _share_out(grid, outcome, census, shifted):
+            measures[name] += numbers
+    today = people[-days:]
+    # Where the census knows a stratum its remainder is given, even if it is nobody.
+    kept = np.nan_to_num(today) != 0
+    kept[..., 0] = np.isfinite(today[..., 0]) | kept.any(axis=-1)
+    for name in ("tests", *(column(event, "all") for event in HOSPITAL_OUTCOMES)):
+        kept |= measures[name] > 0
+    where = np.nonzero(kept)
+    columns = {name: measures.pop(name)[where] for name in names}
+    return pd.DataFrame(grid.keys(where) | columns | {"population": today[where]}, copy=False)

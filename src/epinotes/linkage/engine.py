@@ -1,0 +1,110 @@
+"""What is particular to DuckDB: a bounded connection, Parquet in and out, and errors that quote no data."""
+
+import glob
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+
+from epinotes.errors import InputError
+from epinotes.linkage.template import literal
+
+Connection = duckdb.DuckDBPyConnection
+
+DEFAULT_MEMORY = "2GB"
+_UNITS = {"MB": 10**6, "GB": 10**9, "TB": 10**12, "MIB": 2**20, "GIB": 2**30, "TIB": 2**40}
+_LEAST_MEMORY = 256 * 10**6
+_MEMORY_A_THREAD = 250 * 10**6
+_ENGINE_SHARE = 0.75
+"""DuckDB's limit covers its buffers only: the rest of the budget is for Python and the allocator."""
+
+# These are raised before any row is read, so their message cannot quote one.
+_ABOUT_THE_QUERY = (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException)
+
+
+def memory_bytes(memory: str) -> int:
+    """`8GB`, `1.5 GiB` or `500 Mo` as a number of bytes."""
+    found = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*([MGT]I?)[BO]?", memory.strip().upper())
+    size = int(float(found[1].replace(",", ".")) * _UNITS[found[2] + "B"]) if found else 0
+    if size < _LEAST_MEMORY:
+        raise InputError(f"--memory is '{memory}'. Give 256MB or more, with its unit, such as 8GB.")
+    return size
+
+
+@contextmanager
+def connect(scratch: Path, memory: str, threads: int | None, subject: Path) -> Iterator[Connection]:
+    """A connection that spills to `scratch`. `subject` is the folder that a failure's message names."""
+    if threads is not None and threads < 1:
+        raise InputError(f"--threads is {threads}. Give 1 or more.")
+    budget = memory_bytes(memory)
+    try:
+        with duckdb.connect(
+            config={
+                "memory_limit": f"{int(budget * _ENGINE_SHARE)}B",
+                "temp_directory": str(scratch / "spill"),
+                "preserve_insertion_order": False,
+                "autoinstall_known_extensions": False,
+            }
+        ) as con:
+            con.execute("SET enable_progress_bar = false")
+            # Each thread holds buffers that cannot be spilled.
+            cores = int(value(con, "SELECT current_setting('threads')"))
+            con.execute(f"SET threads = {threads or max(1, min(cores, budget // _MEMORY_A_THREAD))}")
+            yield con
+    except _ABOUT_THE_QUERY:
+        raise
+    except duckdb.OutOfMemoryException:
+        raise InputError(
+            f"{subject}: {memory} of memory, or the room to spill it in {scratch.parent}, is not enough."
+            " Raise --memory or free some disk space."
+        ) from None
+    except duckdb.Error as error:
+        if isinstance(error, duckdb.InterruptException):
+            raise KeyboardInterrupt from None
+        # DuckDB's own message may quote a row, so only its kind is passed on.
+        raise InputError(
+            f"{subject}: the data could not be read or written ({type(error).__name__})."
+            " Check that the disk has room and that no file is damaged."
+        ) from None
+
+
+def value(con: Connection, query: str) -> int:
+    """The number that a query returns."""
+    return int(con.execute(query).fetchall()[0][0])
+
+
+def scan(files: Sequence[Path]) -> str:
+    """A query for the rows of these Parquet files."""
+    names = ", ".join(literal(glob.escape(str(file.absolute()))) for file in files)
+    return f"SELECT * FROM read_parquet([{names}], hive_partitioning = false)"
+
+
+def view(con: Connection, name: str, query: str) -> None:
+    con.execute(f'CREATE OR REPLACE TEMP VIEW "{name}" AS {query}')
+
+
+def hold(con: Connection, name: str, query: str) -> None:
+    """Compute a query once and keep its rows, in memory or spilled."""
+    con.execute(f'CREATE OR REPLACE TEMP TABLE "{name}" AS {query}')
+
+
+def write(con: Connection, query: str, file: Path) -> None:
+    file.parent.mkdir(exist_ok=True)
+    con.execute(f"COPY ({query}) TO {literal(str(file.absolute()))} (FORMAT parquet)")
+
+
+def split(con: Connection, query: str, folder: Path, parts: int) -> list[str]:
+    """Deal rows out by person in one pass, and return a query for each part.
+
+    The hash is DuckDB's own: it decides which file a row goes to, never a value.
+    """
+    empty = folder.with_suffix(".parquet")
+    write(con, f"{query} LIMIT 0", empty)
+    con.execute(
+        # The high bits place a row in DuckDB's hash tables, so the part comes from a second hash.
+        f"COPY (SELECT *, hash(hash(person_id)) % {parts} AS part FROM ({query}))"
+        f" TO {literal(str(folder.absolute()))} (FORMAT parquet, PARTITION_BY (part), ROW_GROUP_SIZE 30720)"
+    )
+    return [scan(sorted((folder / f"part={part}").glob("*.parquet")) or [empty]) for part in range(parts)]

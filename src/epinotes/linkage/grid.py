@@ -1,0 +1,93 @@
+"""The cells of the `counts` table as arrays: day × region × age band × state."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from epinotes.domain import ages, statuses
+from epinotes.domain.geography import REGIONS
+
+Array = NDArray[np.float64]
+Index = NDArray[np.intp]
+
+REGION_CODES = tuple(sorted(REGIONS))
+BANDS = ages.TWENTY_YEARS
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A state is a status, a scheme's age and an earlier infection. State 0 is the census's remainder."""
+
+    first: date
+    last: date
+    infection: bool
+
+    @cached_property
+    def days(self) -> pd.DatetimeIndex:
+        return pd.date_range(self.first, self.last)
+
+    @cached_property
+    def states(self) -> pd.MultiIndex:
+        pairs = [
+            *product((statuses.UNVACCINATED, *statuses.GROUPS["partial"]), [""]),
+            *zip(statuses.GROUPS["complete"], statuses.SCHEME_AGES, strict=True),
+            *product(statuses.GROUPS["booster"], statuses.SCHEME_AGES),
+        ]
+        infections = ("none", "other", "omicron") if self.infection else ("",)
+        return pd.MultiIndex.from_tuples(
+            [(*pair, infection) for pair in pairs for infection in infections],
+            names=["status", "scheme", "infection"],
+        )
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        return len(self.days), len(REGION_CODES), len(BANDS), len(self.states)
+
+    def cells(self, rows: pd.DataFrame, prefix: str = "") -> Index:
+        """Where rows fall in an array that has one more region and one more state, for the unknown ones."""
+        days, regions, bands, states = self.shape
+        infection = rows[f"{prefix}infection"] if self.infection else [""] * len(rows)
+        state = pd.MultiIndex.from_arrays(
+            [rows[f"{prefix}status"].fillna(""), rows[f"{prefix}scheme"].fillna(""), infection]
+        )
+        return np.ravel_multi_index(
+            (
+                (rows["date"] - self.days[0]).dt.days.to_numpy(np.intp),
+                pd.Index(REGION_CODES).get_indexer(pd.Index(rows["region"])) % (regions + 1),
+                rows["band"].to_numpy(np.intp),
+                self.states.get_indexer(state) % (states + 1),
+            ),
+            (days, regions + 1, bands, states + 1),
+        )
+
+    def add_up(self, cells: Index, numbers: NDArray[np.int64]) -> Array:
+        """Whole numbers summed by cell, exactly, so that their order does not matter."""
+        days, regions, bands, states = self.shape
+        total = np.zeros((days, regions + 1, bands, states + 1), np.int64)
+        np.add.at(total.reshape(-1), cells, numbers)
+        return total.astype(float)
+
+    def keys(self, where: tuple[Index, ...]) -> dict[str, object]:
+        """The key columns of these cells, down to the state if it is given."""
+        keys: dict[str, object] = {
+            "date": self.days[where[0]],
+            "region": np.array(REGION_CODES, object)[where[1]],
+            "age": np.array(BANDS, object)[where[2]],
+        }
+        if len(where) > 3:
+            keys |= {
+                str(name): self.states.get_level_values(str(name))[where[3]] for name in self.states.names
+            }
+        return keys
+
+
+def shares(weights: Array, axis: int = -1) -> Array:
+    """Weights scaled to sum to 1 along an axis; zeros where they sum to nothing."""
+    total = weights.sum(axis=axis, keepdims=True)
+    scaled: Array = np.divide(weights, total, out=np.zeros_like(weights), where=total > 0)
+    return scaled

@@ -1,0 +1,144 @@
+"""The people in each state on each day. The unvaccinated are what is left of the census."""
+
+import warnings
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from epinotes.domain import ages
+from epinotes.domain.geography import REGION_OF
+from epinotes.domain.statuses import UNVACCINATED
+from epinotes.errors import DataWarning, InputError
+from epinotes.linkage.grid import BANDS, REGION_CODES, Array, Grid, shares
+from epinotes.linkage.rules import CENSUS_DAY
+
+UNIT = 2**24
+"""One person, in the whole numbers that `counts/moves.sql` adds up."""
+
+
+@dataclass(frozen=True)
+class Census:
+    """By region and age band. `people` is NaN where the population table says nothing."""
+
+    people: Array
+    mortality: Array
+    """Has one more region, the country's mean, for people whose own is unknown."""
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, source: str) -> "Census":
+        rows = _census_year(table, source)
+        low, high = rows["age_min"].to_numpy(float), rows["age_max"].fillna(ages.OLDEST).to_numpy(float)
+        _check_classes(rows.assign(age_max=high), source)
+        region = pd.Index(REGION_CODES).get_indexer(pd.Index(rows["department"].map(REGION_OF)))
+        count = rows["count"].to_numpy(float)
+        risk = rows["mortality"].astype(float).fillna(0).to_numpy()
+        people, deaths, given = np.zeros((3, len(REGION_CODES), len(BANDS)))
+        for rank, band in enumerate(BANDS):
+            youngest, oldest = ages.bounds(band)
+            # A class that straddles two bands is split evenly over its years of age.
+            part = (np.minimum(high, oldest) - np.maximum(low, youngest) + 1).clip(0) / (high - low + 1)
+            for total, amount in ((people, count * part), (deaths, count * part * risk), (given, part)):
+                np.add.at(total[:, rank], region[region >= 0], amount[region >= 0])
+        exposed, died = np.vstack([people, people.sum(axis=0)]), np.vstack([deaths, deaths.sum(axis=0)])
+        mortality = np.divide(died, exposed, out=np.zeros_like(died), where=exposed > 0)
+        if (mortality > 0.9).any():
+            raise InputError(
+                f"{source}: 'mortality' is over 0.9 for a whole age band. Give yearly risks, 0 to 1."
+            )
+        return cls(np.where(given > 0, people, np.nan), mortality)
+
+    def survival(self, days: pd.DatetimeIndex) -> Array:
+        """The share still alive, by day, region (unknown last) and band."""
+        years = (days - pd.Timestamp(CENSUS_DAY)).days.to_numpy() / 365.25
+        alive: Array = (1 - self.mortality) ** years[:, None, None]
+        return alive
+
+    def weights(self, last: date) -> pd.DataFrame:
+        """The `survival` table of `counts/moves.sql`.
+
+        The registers record no deaths outside hospital. Someone vaccinated was alive on the day of their
+        first dose, so they count for survival(today) / survival(that day): this table holds the second factor.
+        """
+        days = pd.date_range(CENSUS_DAY, max(last, CENSUS_DAY))
+        keys = pd.MultiIndex.from_product(
+            [days, [*REGION_CODES, ""], range(len(BANDS))], names=["date", "region", "band"]
+        )
+        weight = np.rint(UNIT / self.survival(days)).astype(np.int64).ravel()
+        return keys.to_frame(index=False).assign(weight=weight).query(f"weight != {UNIT}")
+
+    @property
+    def region_shares(self) -> Array:
+        """Where people of each band live. A band that the census lacks follows the others."""
+        known = np.nan_to_num(self.people)
+        return shares(np.where(known.any(axis=0), known, known.sum(axis=1, keepdims=True)), axis=0)
+
+    def place(self, numbers: Array) -> Array:
+        """Share the last region of a day × region × band × state array out over the others."""
+        return numbers[:, :-1] + numbers[:, -1:] * self.region_shares[:, :, None]
+
+
+def _census_year(table: pd.DataFrame, source: str) -> pd.DataFrame:
+    table = table[table["department"].isin(list(REGION_OF))]
+    if not table["count"].sum() > 0:
+        raise InputError(f"{source}: counts nobody in France. Give Insee's population by department and age.")
+    year = min(sorted(set(table["year"])), key=lambda year: abs(year - CENSUS_DAY.year))
+    if year != CENSUS_DAY.year:
+        warnings.warn(
+            f"{source}: no population for {CENSUS_DAY.year}, so that of {year} stands in for it.",
+            DataWarning,
+            stacklevel=2,
+        )
+    return table.query(f"year == {year}").sort_values(["department", "sex", "age_min"])
+
+
+def _check_classes(rows: pd.DataFrame, source: str) -> None:
+    too_wide = (rows["age_max"] >= ages.OLDEST) & (rows["age_min"] < ages.bounds(BANDS[-1])[0])
+    for wrong, fault, mend in (
+        (rows["age_max"] < rows["age_min"], "ends before it starts", "Correct age_max"),
+        (too_wide, "has no upper age", "Give closed classes up to age 79"),
+    ):
+        if wrong.any():
+            row = rows[wrong].iloc[0]
+            raise InputError(
+                f"{source}: in department {row['department']}, the class that starts at age"
+                f" {row['age_min']} {fault}. {mend}."
+            )
+
+
+def _stocks(grid: Grid, moves: pd.DataFrame, column: str) -> Array:
+    """Entries less exits, cumulated. State 0 is nobody's entry, so it is left empty."""
+    numbers = moves[column].to_numpy(np.int64)
+    cells = np.concatenate([grid.cells(moves), grid.cells(moves, "old_")])
+    stocks = grid.add_up(cells, np.concatenate([numbers, -numbers]))[..., :-1].cumsum(axis=0)
+    stocks[..., 0] = 0
+    return stocks
+
+
+def population(grid: Grid, census: Census, moves: pd.DataFrame) -> Array:
+    """People by day, region, band and state. The remainder is negative if the census is outnumbered."""
+    alive = census.survival(grid.days)
+    people = census.place(_stocks(grid, moves, "weight") / UNIT * alive[..., None])
+    people[..., 0] = census.people * alive[:, :-1] - people.sum(axis=-1)
+    return people
+
+
+def denominators(
+    grid: Grid, census: Census, people: Array, moves: pd.DataFrame, eligible: pd.DataFrame
+) -> pd.DataFrame:
+    """The unvaccinated under each choice of denominator, beside the vaccinated that go with it."""
+    vaccinated = np.asarray(grid.states.get_level_values("status") != UNVACCINATED)
+    recorded = census.place(_stocks(grid, moves, "n"))[..., vaccinated].sum(axis=-1)
+    listed = np.zeros((1, len(REGION_CODES) + 1, len(BANDS), 1))
+    region = pd.Index(REGION_CODES).get_indexer(pd.Index(eligible["region"]))
+    np.add.at(listed[0, :, :, 0], (region, eligible["band"].to_numpy(np.intp)), eligible["n"].to_numpy(float))
+    columns = {
+        "census": people[..., ~vaccinated].sum(axis=-1),
+        "census_without_mortality": census.people - recorded,
+        "eligible": census.place(listed)[..., 0] - recorded,
+        "vaccinated": people[..., vaccinated].sum(axis=-1),
+        "vaccinated_without_mortality": recorded,
+    }
+    where = np.nonzero(np.isfinite(columns["census"]) | (columns["eligible"] > 0) | (recorded > 0))
+    return pd.DataFrame(grid.keys(where) | {name: values[where] for name, values in columns.items()})

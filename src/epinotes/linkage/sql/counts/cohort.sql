@@ -1,0 +1,23 @@
+-- Listed people with their age band at the census, and the day from which each kind of infection is an earlier one.
+WITH classed AS (
+    SELECT
+        person_id,
+        first_day + $infection_age AS known,
+        first_day < $infection_omicron_from OR (first_day <= $infection_screened_until AND omicron = FALSE)
+            AS not_omicron
+    FROM infections
+    WHERE $infection
+),
+
+earlier AS (
+    SELECT
+        person_id,
+        min(CASE WHEN not_omicron THEN known END) AS other_known,
+        min(CASE WHEN not_omicron THEN NULL ELSE known END) AS omicron_known
+    FROM classed
+    GROUP BY person_id
+)
+
+SELECT s.*, $band(year($census_day) - 1 - s.birth_year) AS band, e.other_known, e.omicron_known
+FROM schemes AS s
+LEFT JOIN earlier AS e ON e.person_id = s.person_id

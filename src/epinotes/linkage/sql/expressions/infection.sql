@@ -1,0 +1,2 @@
+-- The earlier infection known on day $1, from the columns of `cohort`.
+CASE WHEN $1 >= omicron_known THEN 'omicron' WHEN $1 >= other_known THEN 'other' ELSE 'none' END

@@ -1,0 +1,9 @@
+-- One row a person. Where repeated rows disagree, each column keeps its smallest value, but a comorbidity wins.
+SELECT
+    person_id,
+    min(birth_year) AS birth_year,
+    min(sex) AS sex,
+    min(department) AS department,
+    max(comorbidity) AS comorbidity
+FROM raw_persons
+GROUP BY person_id

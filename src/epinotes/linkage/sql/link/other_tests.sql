@@ -1,0 +1,2 @@
+-- Antigen, saliva and serology tests.
+SELECT * FROM daily_tests WHERE type <> 'pcr'

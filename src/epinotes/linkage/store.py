@@ -1,0 +1,130 @@
+"""The linked folder on disk: its description, and its replacement in one step."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from epinotes.errors import InputError
+from epinotes.progress import Progress
+
+FORMAT_VERSION = 1
+MANIFEST = "linked.json"
+
+Manifest = dict[str, Any]
+
+
+def read(folder: Path) -> Manifest:
+    """The description of a linked folder."""
+    file = folder / MANIFEST
+    if not file.is_file():
+        raise InputError(
+            f"{folder}: not a linked folder, as it has no {MANIFEST}. Make one with `epinotes link`."
+        )
+    try:
+        manifest: Manifest = json.loads(file.read_text(encoding="utf-8"))
+        newer = manifest["format_version"] > FORMAT_VERSION
+        whole = newer or isinstance(manifest["files"], dict)
+    except (ValueError, KeyError, TypeError):
+        whole = False
+    if not whole:
+        raise InputError(f"{file}: damaged, or not written by epinotes. Link again into a new folder.")
+    if newer:
+        raise InputError(
+            f"{file}: format {manifest['format_version']} is newer than this version of epinotes reads"
+            f" ({FORMAT_VERSION}). Upgrade epinotes."
+        )
+    return manifest
+
+
+def write(folder: Path, manifest: Manifest) -> None:
+    """Describe a finished folder, and close its files to other users."""
+    files = {name: (folder / name).stat().st_size for name in _files(folder)}
+    text = json.dumps({"format_version": FORMAT_VERSION, **manifest, "files": files}, indent=2)
+    (folder / MANIFEST).write_text(text + "\n", encoding="utf-8")
+    for path in folder.rglob("*"):
+        path.chmod(0o700 if path.is_dir() else 0o600)
+
+
+def damaged(folder: Path, manifest: Manifest) -> list[str]:
+    """The files that are missing, or no longer of the size at which they were written."""
+    return [
+        name
+        for name, size in manifest["files"].items()
+        if not (folder / name).is_file() or (folder / name).stat().st_size != size
+    ]
+
+
+def _files(folder: Path) -> list[str]:
+    found = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if not path.is_dir())
+    return sorted(name for name in found if name != MANIFEST)
+
+
+def previous(out: Path) -> Manifest | None:
+    """The description of what `out` holds, or None if it holds nothing."""
+    if not out.exists() or (out.is_dir() and not any(out.iterdir())):
+        return None
+    if not (out / MANIFEST).is_file():
+        raise InputError(f"{out}: exists and is not a linked folder. Give a new or empty folder as --out.")
+    return read(out)
+
+
+def check_ours(out: Path) -> None:
+    """Refuse to replace a folder that holds anything which we did not write."""
+    manifest = previous(out)
+    if manifest and (foreign := [name for name in _files(out) if name not in manifest["files"]]):
+        raise InputError(
+            f"{out}: linking again would delete {foreign[0]}, which epinotes did not write."
+            " Move it, or give another --out."
+        )
+
+
+def _beside(out: Path, role: str) -> Path:
+    return out.with_name(f".{out.name}.epinotes-{role}")
+
+
+@contextmanager
+def locked(out: Path, progress: Progress) -> Iterator[None]:
+    """Be the only run that writes `out`, and clear up after one that was killed."""
+    out.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(_beside(out, "lock"))
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        progress("waiting for another linkage into the same folder")
+        lock.acquire()
+    try:
+        _recover(out)
+        yield
+    finally:
+        lock.release()
+
+
+def _recover(out: Path) -> None:
+    old = _beside(out, "old")
+    if old.exists() and not out.exists():
+        old.rename(out)
+    for leftover in (old, _beside(out, "work")):
+        shutil.rmtree(leftover, ignore_errors=True)
+
+
+@contextmanager
+def replacing(out: Path) -> Iterator[tuple[Path, Path]]:
+    """Give a folder to fill and a scratch one; the first replaces `out` only if all goes well."""
+    check_ours(out)
+    work = _beside(out, "work")
+    new, scratch = work / "new", work / "scratch"
+    try:
+        for folder in (work, new, scratch):
+            folder.mkdir(mode=0o700)
+        yield new, scratch
+        check_ours(out)
+        if out.exists():
+            out.rename(_beside(out, "old"))
+        new.rename(out)
+    finally:
+        _recover(out)
