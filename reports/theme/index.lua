@@ -25,7 +25,9 @@ local function card(note)
   local function text(name) return pandoc.Inlines(theme.text(note[name])) end
   local kicker = text("series")
   if theme.text(note.date_label) ~= "" then kicker = kicker .. pandoc.Inlines(#kicker > 0 and " · " or "") .. text("date_label") end
-  if note.simulated == true then kicker:extend({ pandoc.Space(), pandoc.Span(words.simulated, { class = "simulated" }) }) end
+  if note.simulated == true then
+    kicker:extend(pandoc.Inlines(#kicker > 0 and " · " or "") .. { pandoc.Span(words.simulated, { class = "simulated" }) })
+  end
   local links = pandoc.List()
   for _, kind in ipairs({ "html", "pdf", "workbook", "results", "notebook" }) do
     if note[kind] then

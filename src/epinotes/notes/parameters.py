@@ -4,14 +4,13 @@ A value is converted by the type of its field and never evaluated.
 """
 
 import dataclasses
-import math
-import re
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime
+from datetime import date
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from epinotes.errors import InputError, nearest
+from epinotes.sources import cells
 
 Design = TypeVar("Design")
 
@@ -21,7 +20,7 @@ _NOTHING = ("", "none", "null")
 _EXPECTED = {
     date: "a date such as 2022-01-09 or 09/01/2022",
     int: "a whole number",
-    float: "a number",
+    float: "a number such as 0.5",
     bool: "yes or no",
     str: "text",
 }
@@ -50,13 +49,9 @@ def field_types(design: type[Any]) -> dict[str, Any]:
 
 def read_value(name: str, value: object, kind: Any) -> Any:
     """One value as `kind`, or None when it asks for the default."""
-    if value is None:
+    unset = isinstance(value, str) and value.strip().lower() in _NOTHING and NoneType in get_args(kind)
+    if value is None or unset:
         return None
-    if isinstance(value, str) and value.strip().lower() in _NOTHING:
-        if value.strip().lower() == "none" and _accepts(value, kind):
-            return _convert(value, kind)
-        if NoneType in get_args(kind):
-            return None
     try:
         return _convert(value, kind)
     except (ValueError, OverflowError):
@@ -84,17 +79,18 @@ def _convert(value: object, kind: Any) -> Any:
         return tuple(_convert(item, each) for item, each in zip(items, kinds, strict=True))
     if value is None or isinstance(value, list | tuple | dict):
         raise ValueError
-    text = str(value).strip()
+    text = cells.clean(str(value))
     if origin is Literal:
         return args[[str(option).lower() for option in args].index(text.lower())]
     if kind is date:
-        return _date(text)
+        return cells.moment(text).date()
     if kind is bool:
         return (_YES + _NO).index(text.lower()) < len(_YES)
     if kind is int:
         return _whole(text)
     if kind is float:
-        return _number(text)
+        # `1.645` is a decimal, as in Python; `1,645` could be either, and is refused.
+        return cells.number(text, None if "," in text else ".")
     if kind is str:
         return text
     raise TypeError(f"A design cannot have a field of type {kind}")
@@ -111,34 +107,13 @@ def _items(value: object) -> list[object]:
     return [part.strip().strip("'\"") for part in parts if part.strip()]
 
 
-def _date(text: str) -> date:
-    if french := re.fullmatch(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})", text):
-        day, month, year = map(int, french.groups())
-        return date(year + 2000 if year < 100 else year, month, day)
-    if iso := re.fullmatch(r"(\d{4})[/-](\d{1,2})[/-](\d{1,2})", text):
-        return date(*map(int, iso.groups()))
-    if "W" in text.upper():  # Python would read a week as its Monday
-        raise ValueError
-    return datetime.fromisoformat(text).date()
-
-
-def _plain(text: str) -> str:
-    """Digits without their French spacing, minus sign and decimal comma."""
-    return re.sub(r"(?<=\d)\s(?=\d{3}(?!\d))", "", text).replace("−", "-").replace(",", ".")
-
-
 def _whole(text: str) -> int:
-    # `1,000` is one in France and a thousand elsewhere, so at most two zeros may follow the mark.
-    if found := re.fullmatch(r"([+-]?\d+)(\.00?)?", _plain(text)):
-        return int(found[1])
-    raise ValueError
-
-
-def _number(text: str) -> float:
-    number = float(_plain(text))
-    if not math.isfinite(number):
+    if text.isdecimal():  # a long seed would lose digits as a float
+        return int(text)
+    number = cells.number(text)
+    if not number.is_integer():
         raise ValueError
-    return number
+    return int(number)
 
 
 def _expected(kind: Any) -> str:

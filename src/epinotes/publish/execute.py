@@ -1,6 +1,5 @@
 """Run a report once with papermill, in a kernel of this very environment."""
 
-import copy
 import logging
 import os
 import re
@@ -39,7 +38,7 @@ class _OwnKernel(KernelSpecManager):
     """Whatever kernels the user has installed, the one that has this package."""
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        options = ["--ext=epinotes.publish.kernel", "--HistoryManager.enabled=False", "--log-level=ERROR"]
+        options = ["--ext=epinotes.publish.kernel", "--HistoryManager.enabled=False", "--log-level=CRITICAL"]
         argv = [sys.executable, "-Xfrozen_modules=off", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         return KernelSpec(argv=argv + options, language="python")
 
@@ -119,13 +118,13 @@ def plain(value: object) -> Any:
 
 def _with_inline_cells(notebook: NotebookNode) -> NotebookNode:
     """papermill leaves inline code as it is, so each expression runs as its own cell, before its prose."""
-    cells = []
+    cells: list[NotebookNode] = []
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _COMMENT.sub(lambda comment: _INLINE.sub(r"`\1`", comment[0]), cell.source)
             for found in _INLINE.finditer(cell.source):
                 line = cell.metadata.epinotes["line"] + cell.source.count("\n", 0, found.start())
-                code = {
+                code: dict[str, Any] = {
                     "cell_type": "code",
                     "id": f"inline-{len(cells)}",
                     "source": f"__import__('epinotes').publish.kernel.inline(({found[1]}))",
@@ -191,7 +190,7 @@ def _finish(report: Report, notebook: NotebookNode) -> NotebookNode:
     cells: list[NotebookNode] = []
     values: list[str] = []
     count = 0
-    for cell in copy.deepcopy(notebook.cells):
+    for cell in notebook.cells:
         options = cell.metadata.get("epinotes", {})
         if "inline" in options:
             values.append(_markdown(report, cell, {"output": "asis"})[-1])
@@ -210,7 +209,7 @@ def _finish(report: Report, notebook: NotebookNode) -> NotebookNode:
         cell.id = f"cell-{len(cells)}"
         cells.append(cell)
     notebook.cells = cells
-    notebook.metadata.papermill = {"parameters": notebook.metadata.papermill["parameters"]}
+    notebook.metadata.papermill = {"parameters": notebook.metadata.papermill.get("parameters", {})}
     return notebook
 
 

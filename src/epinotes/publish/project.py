@@ -84,7 +84,7 @@ class Report:
 
     @cached_property
     def _parts(self) -> tuple[str, str]:
-        found = re.match(r"---\s*\n(.*?\n)---[ \t]*\n", self.text, re.DOTALL)
+        found = re.match(r"---\s*\n(.*?\n)---[ \t]*\n+", self.text, re.DOTALL)
         if not found:
             raise InputError(f"{self.path} must open with a front matter between two lines of ---.")
         return found[1], self.text[found.end() :]
@@ -107,6 +107,10 @@ class Report:
         except ImportError as error:
             raise InputError(f"{self.path}: cannot import 'study: {name}' ({error}).") from error
 
+    @property
+    def reads_data(self) -> bool:
+        return self.study is not None or "data" in self.defaults
+
     def lacks(self, data: object) -> str | None:
         """Why `data` cannot feed this note, or None if it can."""
         reason: str | None = self.study.lacks(data) if self.study and hasattr(self.study, "lacks") else None
@@ -115,13 +119,15 @@ class Report:
     def notebook(self) -> NotebookNode:
         """The report as a notebook not yet run. Each cell's metadata holds its line and its `#|` options."""
         front, body = self._parts
+        if other := re.search(r"^```\{(?!python\})\w.*", self.text, re.MULTILINE):
+            raise InputError(
+                f"{self.path}: {other[0]} is not supported. A cell opens with ```{{python}} alone."
+            )
         notebook: NotebookNode = jupytext.reads(body, fmt={"extension": ".Rmd", "comment_magics": False})
         position = len(self.text) - len(body)
         for cell in notebook.cells:
             position = max(position, self.text.find(cell.source, position))
             line = self.text.count("\n", 0, position) + 1
-            if cell.metadata.get("language", "python") != "python":
-                raise InputError(f"{self.path}, line {line}: a report's code must be Python.")
             options = self._options(cell.source, line) if cell.cell_type == "code" else {}
             cell.metadata = NotebookNode(tags=options.pop("tags", []), epinotes={"line": line, **options})
             position += len(cell.source)

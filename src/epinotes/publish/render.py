@@ -73,28 +73,41 @@ def render(
     for name in reports:
         site.check(name)
 
-    source = open_data(data, progress=progress("data"))
-    for path, why in source.passed_over:
-        tell(f"{path}: {why}")
-    lacking = {name: reason for name, report in reports.items() if (reason := report.lacks(source))}
-    if lacking and (notes or len(lacking) == len(reports)):
-        raise InputError("\n".join(f"Cannot render {name}: {reason}" for name, reason in lacking.items()))
-    for name, reason in lacking.items():
-        tell(f"{name}: {reason}")
-        del reports[name]
-    for name in parameters:
-        if not any(name in report.parameters for report in reports.values()):
-            raise InputError(
-                f"Parameter '{name}' belongs only to notes that this data cannot feed. Leave it out."
-            )
-    source.prepare()
+    paths: list[str] = []
+    if any(report.reads_data for report in reports.values()):
+        source = open_data(data, progress=progress("data"))
+        for path, why in source.passed_over:
+            tell(f"{path}: {why}")
+        reports = _fed_by(source, reports, tell, required=bool(notes))
+        for name in parameters:
+            if not any(name in report.parameters for report in reports.values()):
+                raise InputError(
+                    f"Parameter '{name}' is only for notes that this data cannot feed. Leave it out."
+                )
+        source.prepare()
+        paths = [str(path) for path in source.paths]
+    elif data:
+        raise InputError(
+            f"{', '.join(reports)} has no 'data' in its parameters cell. Add it, or leave --data out."
+        )
 
-    run = _Run(site, chosen, [name for name in FORMATS if name in formats], list(map(str, source.paths)))
+    run = _Run(site, chosen, [name for name in FORMATS if name in formats], paths)
     with site.locked(progress("site")):
         outcome = _in_parallel(run, [(report, values[name]) for name, report in reports.items()], progress)
         if outcome.pages:
             outcome.index = site.write_index(project)
     return outcome
+
+
+def _fed_by(
+    source: object, reports: Mapping[str, Report], tell: Callable[[str], None], *, required: bool
+) -> dict[str, Report]:
+    lacking = {name: reason for name, report in reports.items() if (reason := report.lacks(source))}
+    if lacking and (required or len(lacking) == len(reports)):
+        raise InputError("\n".join(f"Cannot render {name}: {reason}" for name, reason in lacking.items()))
+    for name, reason in lacking.items():
+        tell(f"{name}: {reason}")
+    return {name: report for name, report in reports.items() if name not in lacking}
 
 
 def _in_parallel(
@@ -133,7 +146,8 @@ def _edition(run: _Run, report: Report, values: Mapping[str, object], progress: 
     started, folder = time.perf_counter(), run.site.stage(report.name)
     work = Path(os.environ.get("EPINOTES_WORK") or ".epinotes").absolute()
     env = {"EPINOTES_OUT": str(folder), "EPINOTES_WORK": str(work)}
-    notebook = execute(report, {"data": run.data, **values}, env, progress)
+    data = {"data": run.data} if report.reads_data else {}
+    notebook = execute(report, {**data, **values}, env, progress)
     (folder / f"{report.name}.ipynb").write_text(nbformat.writes(notebook), encoding="utf-8")
     executed = time.perf_counter()
 

@@ -4,6 +4,7 @@ import ctypes
 import os
 import shutil
 import sys
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -78,8 +79,10 @@ class Site:
 
     def stage(self, note: str) -> Path:
         """An empty folder in which to build an edition, on the same disk as its place."""
-        folder = self._staging / "next" / note
-        folder.mkdir(parents=True)
+        self._staging.mkdir(exist_ok=True)
+        # A name of its own: the kernel of a killed run may still be writing in the last one.
+        folder = Path(tempfile.mkdtemp(dir=self._staging), note)
+        folder.mkdir()
         return folder
 
     def publish(self, staged: Path) -> Path:

@@ -1,0 +1,105 @@
+"""The filter and templates, on Markdown that needs no kernel."""
+
+import pytest
+from nbformat.v4 import new_markdown_cell, new_notebook
+from pypdf import PdfReader
+
+from epinotes.errors import InputError, RenderError
+from epinotes.publish.renderers import Renderer
+
+
+@pytest.fixture
+def typeset(module_project, tmp_path):
+    def run(body, to="html", front=""):
+        notebook = new_notebook(cells=[new_markdown_cell(f"---\ntitle: Essai\n{front}\n---\n\n{body}")])
+        Renderer.choose("builtin").write(module_project.report("sample"), notebook, tmp_path, [to])
+        if to == "pdf":
+            return [
+                " ".join(page.extract_text().split()) for page in PdfReader(tmp_path / "sample.pdf").pages
+            ]
+        page = (tmp_path / "sample.html").read_text(encoding="utf-8").split("<body")[1]
+        return page.replace("\u00a0", "~").replace("\u202f", "^")
+
+    return run
+
+
+def test_french_typography_spares_code_links_and_english(typeset):
+    page = typeset(
+        "L'un : 5 % ; 7% ? « oui » ! \"non\", 12 345 cas en 2021 à 12:30. `a : b` [lien](https://a.test/?q=l'a)\n\n"
+        '::: {.abstract-en}\nWhy: 5% "more"?\n:::'
+    )
+    assert "L’un~: 5^%^; 7^%^? «~oui~»^! «~non~», 12^345 cas en 2021 à 12:30." in page
+    assert "<code>a : b</code>" in page
+    assert "https://a.test/?q=l&#39;a" in page
+    assert 'lang="en"' in page
+    assert "Why: 5% “more”?" in page
+
+
+def test_each_kind_has_its_own_numbers(typeset):
+    divs = [("fig-a", ""), ("tbl-a", ""), ("fig-c", ".map"), ("fig-b", "")]
+    body = "".join(f"::: {{#{name} {kind}}}\nx\n\nTitre\n:::\n\n" for name, kind in divs)
+    page = typeset(f"@fig-b @Tbl-a @fig-c [-@fig-a]\n\n{body}")
+    for link in ('b">graphique~2<', 'a">Tableau~1<', 'c">carte~1<', '#fig-a">1<'):
+        assert link in page
+    assert page.index("Graphique~1</span> Titre") < page.index("<p>x</p>")
+
+
+def test_a_dossier_has_a_cover_contents_and_numbered_sections(typeset):
+    body = (
+        "# Synthèse {.unnumbered}\n\nVoir @sec-b.\n\n# Un\n\n## Deux {#sec-b}\n\n# Sources {.annex}\n\nFin."
+    )
+    cover, summary, contents, first, annex = typeset(body, "pdf", "layout-kind: dossier\nsimulated: true")
+    assert "Essai" in cover
+    assert "Données simulées" in cover
+    assert "Voir section 1.1." in summary
+    assert "Sommaire" in contents
+    assert "1.1 Deux" in contents
+    assert "1 Un 1.1 Deux" in first
+    assert "Annexe A Sources" in annex
+
+
+def test_real_data_is_not_marked_as_simulated(typeset):
+    assert "simulées" not in typeset("Texte.", front="simulated: false")
+    (page,) = typeset("Texte.", "pdf")
+    assert "simulées" not in page
+    assert "Reproduction indépendante" in page
+
+
+def test_text_stays_text_in_typst(typeset):
+    odd = "#panic(1) ] $x$ // <a> @b *c* = d"
+    escaped = "".join(f"\\{sign}" if sign in "#]$<>@*" else sign for sign in odd)
+    body = (
+        f"## 1. {escaped}\n\n::: {{#tbl-a}}\n| A |\n|---|\n| + {escaped} |\n\n/ {escaped}\n:::\n\n@tbl-a(1)"
+    )
+    (page,) = typeset(body, "pdf", f"subtitle: '{escaped}'")
+    assert page.count(odd) == 4
+    assert "tableau 1(1)" in page
+
+
+@pytest.mark.parametrize(
+    ("body", "fault"),
+    [
+        ("Voir @fig-absent.", "Unresolved reference: @fig-absent"),
+        ("Selon @nobody2020.", "Unresolved reference: @nobody2020"),
+        ("`{python} 1 +\n2`", "must fit on one line"),
+        ("<table><tr><td>1</td></tr></table>", "Raw html is outside"),
+        ("\\newpage", "Raw tex is outside"),
+        ("::: {.panel-tabset}\nx\n:::", r"\.panel-tabset"),
+        ("{{< include other.qmd >}}", "shortcode"),
+        ("![](https://example.test/a.png)", "on the network"),
+        ("![](absent.png)", "No image at"),
+        ("::: {#fig-a}\nx\n:::", "needs its content, then its caption"),
+        ("::: {#fig-a}\nx\n\ny\n:::\n\n::: {#fig-a}\nx\n\ny\n:::", "Two elements"),
+        ("$\\nosuchcommand{x}$", "Could not convert TeX math"),
+    ],
+)
+def test_what_a_format_would_drop_is_refused(typeset, body, fault):
+    with pytest.raises(RenderError, match=f"sample.qmd: .*{fault}"):
+        typeset(body)
+
+
+def test_without_quarto_auto_is_builtin_and_quarto_is_refused(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert Renderer.choose("auto").name == "builtin"
+    with pytest.raises(InputError, match="--renderer builtin"):
+        Renderer.choose("quarto")
