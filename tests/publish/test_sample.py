@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from html import unescape
 
 import nbformat
 import pytest
@@ -48,7 +49,8 @@ def html(path):
 
 
 def article(path):
-    return re.sub(r"<[^>]*>", " ", html(path).split("<article")[1].split("</article>")[0]).split()
+    body = html(path).split("<article")[1].split("</article>")[0]
+    return unescape(re.sub(r"<[^>]*>", " ", body)).split()
 
 
 def test_the_manifest_lists_every_file_with_its_hash(edition):
