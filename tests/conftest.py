@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 ROOT = Path(__file__).parent.parent
 
@@ -15,3 +16,30 @@ def open_data():
             f"no real open data in {folder}: set EPINOTES_OPEN_DATA"
         )
     return folder
+
+
+@pytest.fixture(scope="session")
+def shared_folder(tmp_path_factory):
+    """One folder for the whole run, which xdist's workers have in common."""
+    base = tmp_path_factory.getbasetemp()
+    return base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+
+@pytest.fixture(scope="session")
+def small_registers(shared_folder):
+    """Realistic simulated registers of 100,000 people. Read only."""
+    from epinotes.simulation import simulate
+
+    folder = shared_folder / "small-registers"
+    with FileLock(shared_folder / "small-registers.lock"):
+        if not (folder / "simulation.json").exists():
+            simulate(folder, people=100_000, scenario="realistic")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def small_linked(shared_folder, small_registers):
+    """`small_registers` as a `Linked`. Read only. `link` holds its own lock and reuses its work."""
+    from epinotes.linkage import link
+
+    return link(small_registers, shared_folder / "small-linked", threads=1)

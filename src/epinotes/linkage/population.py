@@ -29,7 +29,7 @@ class Census:
     @classmethod
     def of(cls, table: pd.DataFrame, source: str) -> "Census":
         rows = _census_year(table, source)
-        low, high = rows["age_min"].to_numpy(float), rows["age_max"].fillna(ages.OLDEST).to_numpy(float)
+        low, high = rows["age_min"].to_numpy(float), rows["age_max"].astype(float).fillna(ages.OLDEST).to_numpy()
         _check_classes(rows.assign(age_max=high), source)
         region = pd.Index(REGION_CODES).get_indexer(pd.Index(rows["department"].map(REGION_OF)))
         count = rows["count"].to_numpy(float)
@@ -59,7 +59,7 @@ class Census:
         """The `survival` table of `counts/moves.sql`.
 
         The registers record no deaths outside hospital. Someone vaccinated was alive on the day of their
-        first dose, so they count for survival(today) / survival(that day): this table holds the second factor.
+        first dose, so they count for survival(today) / survival(that day). A weight is 1 / the latter.
         """
         days = pd.date_range(CENSUS_DAY, max(last, CENSUS_DAY))
         keys = pd.MultiIndex.from_product(
