@@ -19,7 +19,7 @@ def moment(days, hours=0, seconds=0):
 
 
 class Patients:
-    """Days are given as dates, or as numbers from 1 June 2021. The census has 1,000 people in each stratum."""
+    """Days are dates, or numbers from 1 June 2021. The census has 1,000 people in each stratum."""
 
     def __init__(self, departments=("75", "13"), mortality=None):
         self.rows = {name: [] for name in ("persons", "vaccinations", "tests", "hospital")}

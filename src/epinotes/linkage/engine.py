@@ -48,7 +48,9 @@ def connect(scratch: Path, memory: str, threads: int | None, subject: Path) -> I
                 "autoinstall_known_extensions": False,
             }
         ) as con:
-            con.execute("SET enable_progress_bar = false")
+            # In a notebook without widgets the bar is already off, and DuckDB refuses to be told so.
+            if value(con, "SELECT current_setting('enable_progress_bar')"):
+                con.execute("SET enable_progress_bar = false")
             # Each thread holds buffers that cannot be spilled.
             cores = int(value(con, "SELECT current_setting('threads')"))
             con.execute(f"SET threads = {threads or max(1, min(cores, budget // _MEMORY_A_THREAD))}")

@@ -29,7 +29,10 @@ class Census:
     @classmethod
     def of(cls, table: pd.DataFrame, source: str) -> "Census":
         rows = _census_year(table, source)
-        low, high = rows["age_min"].to_numpy(float), rows["age_max"].astype(float).fillna(ages.OLDEST).to_numpy()
+        low, high = (
+            rows["age_min"].to_numpy(float),
+            rows["age_max"].astype(float).fillna(ages.OLDEST).to_numpy(),
+        )
         _check_classes(rows.assign(age_max=high), source)
         region = pd.Index(REGION_CODES).get_indexer(pd.Index(rows["department"].map(REGION_OF)))
         count = rows["count"].to_numpy(float)
