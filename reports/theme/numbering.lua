@@ -112,12 +112,15 @@ end
 local function resolve(cite)
   if not cite.citations:find_if(is_reference) then return nil end
   local out = pandoc.Inlines({})
-  for index, citation in ipairs(cite.citations) do
+  for index, citation in ipairs(cite.citations:filter(is_reference)) do
     if index > 1 then out:extend(pandoc.Inlines(", ")) end
     if #citation.prefix > 0 then out:extend(citation.prefix .. { pandoc.Space() }) end
     out:insert(link(citation))
     out:extend(citation.suffix)
   end
+  -- Pandoc reads `@eq-x [@cox1972]` as one citation.
+  local works = cite.citations:filter(function(citation) return not is_reference(citation) end)
+  if #works > 0 then out:extend({ pandoc.Space(), pandoc.Cite({}, works) }) end
   return out
 end
 

@@ -44,6 +44,11 @@ def test_each_kind_has_its_own_numbers(typeset):
     assert page.index("Graphique~1</span> Titre") < page.index("<p>x</p>")
 
 
+def test_a_citation_may_follow_a_reference(typeset):
+    page = typeset("$$x$$ {#eq-a}\n\nVoir l’@eq-a [@cox1972].")
+    assert 'équation~1</a> (<a href="#ref-cox1972">Cox 1972</a>).' in page
+
+
 def test_a_dossier_has_a_cover_contents_and_numbered_sections(typeset):
     body = (
         "# Synthèse {.unnumbered}\n\nVoir @sec-b.\n\n# Un\n\n## Deux {#sec-b}\n\n# Sources {.annex}\n\nFin."
