@@ -58,7 +58,15 @@
   exhibit-notes(notes)
 })
 
-#let interval(body) = text(size: 0.82em, weight: 400, fill: muted, [ #box(body)])
+#let interval(body) = box(text(size: 0.84em, weight: 400, fill: muted, body))
+
+// Values line up down a column, with their intervals beside them if the table's longest pair fits, else under.
+#let estimate(value, bounds, column: "", longest: ("", "")) = layout(cell => {
+  let gap = 0.35em.to-absolute()
+  if measure(longest.first()).width + gap + measure(interval(longest.last())).width <= cell.width {
+    value + h(gap) + box(width: measure(interval(column)).width, align(left, box(width: 200%, interval(bounds))))
+  } else if bounds == [] { value } else { value + linebreak() + interval(bounds) }
+})
 
 // `grouping` is true of a header cell that has other headers under it.
 #let cell(kind, side, colspan, rowspan, grouping, body) = {
@@ -180,8 +188,8 @@
       text(size: 9pt, words.tagline), text(size: 9pt, note.date),
     )
   })
-  block(below: 12pt, par(leading: 0.45em, text(size: 21pt, weight: 600, fill: accent, note.title)))
-  if note.subtitle != none { block(par(leading: 0.5em, text(size: 12pt, fill: muted, note.subtitle))) }
+  block(below: 14pt, par(leading: 9.5pt, text(size: 21pt, weight: 600, fill: accent, note.title)))
+  if note.subtitle != none { block(par(leading: 7pt, text(size: 12pt, fill: muted, note.subtitle))) }
   v(4pt)
 })
 
@@ -195,10 +203,10 @@
     v(1fr)
     capitals(note.series, size: 12pt)
     block(above: 14pt, below: 20pt, line(length: 20mm, stroke: 1.5pt + white))
-    par(leading: 0.45em, text(size: 29pt, weight: 600, note.title))
+    par(leading: 14pt, text(size: 29pt, weight: 600, note.title))
   })
   block(width: 100%, height: 105mm, above: 0pt, inset: (x: 20mm, top: 14mm, bottom: 16mm), {
-    if note.subtitle != none { par(leading: 0.55em, text(size: 16pt, fill: accent, note.subtitle)) }
+    if note.subtitle != none { par(leading: 9pt, text(size: 16pt, fill: accent, note.subtitle)) }
     block(above: 18pt, text(size: 11.5pt, fill: muted, note.date))
     v(1fr)
     if note.simulated { block(below: 16pt)[#mark(size: 12pt) #h(6pt) #text(size: 11pt, fill: alert, words.warning)] }
@@ -215,6 +223,9 @@
   set strong(delta: 200)
   // Pandoc writes an apostrophe straight and counts on Typst to curl it.
   set smartquote(quotes: (single: ("’", "’"), double: auto))
+  // The typeface's narrow space is too thin to part thousands, and it has no no-break hyphen.
+  show "\u{202F}": set text(size: 1.35em, top-edge: 0pt)
+  show "\u{2011}": "-\u{2060}"
   set list(marker: box(baseline: -0.1em, square(size: 0.32em, fill: accent)) + sym.zws, body-indent: 0.7em, spacing: 0.9em)
   set enum(spacing: 0.9em)
   set footnote.entry(separator: line(length: 20mm, stroke: 0.5pt + hairline), indent: 0pt)

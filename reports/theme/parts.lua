@@ -33,4 +33,10 @@ function parts.alternative(image)
   return image.attributes["fig-alt"] or theme.text(image.caption)
 end
 
+-- Text as a Typst string.
+function parts.quoted(text)
+  if not text then return "none" end
+  return '"' .. text:gsub('[\\"]', "\\%0"):gsub("\r?\n", "\\n") .. '"'
+end
+
 return parts

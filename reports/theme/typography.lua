@@ -25,6 +25,13 @@ local function bind(inlines)
   return inlines
 end
 
+local function ordinal(text)
+  local before, ending, after = text:match("^(%(?1)([er][er])(.*)$")
+  if (ending == "er" or ending == "re") and not after:match("^%a") then
+    return { pandoc.Str(before), pandoc.Superscript(ending), pandoc.Str(after) }
+  end
+end
+
 -- A sign typed against its word gets its space too, but not inside `12:30` or an address.
 local function spell(word)
   local text = word.text:gsub("'", "’")
@@ -35,7 +42,7 @@ local function spell(word)
       :gsub("«(%w)", "«" .. NO_BREAK .. "%1")
       :gsub("([%w.])»", "%1" .. NO_BREAK .. "»")
   end
-  return pandoc.Str(text)
+  return ordinal(text) or pandoc.Str(text), false
 end
 
 local function quotes(open, close)

@@ -1,17 +1,31 @@
 -- A table as a call to `data-table` in note.typ. Pandoc's own writer drops the classes that style rows and cells.
+local theme = ...
+local quoted = theme.load("parts").quoted
 local tables = {}
 
 local function raw(text, ...) return pandoc.RawInline("typst", text:format(...)) end
 
 local ALIGN = { AlignLeft = "left", AlignRight = "right", AlignCenter = "center" }
 
+-- A cell's value and, apart, its interval.
 local function content(cell)
-  return pandoc.utils.blocks_to_inlines(cell.contents, { pandoc.LineBreak() }):walk({
+  local bounds = pandoc.Inlines({})
+  local value = pandoc.utils.blocks_to_inlines(cell.contents, { pandoc.LineBreak() }):walk({
     Span = function(span)
-      if span.classes:includes("ci") then return { raw("#interval[#none;") } .. span.content .. { raw("];") } end
-      return span.content
+      if not span.classes:includes("ci") then return span.content end
+      bounds:extend(span.content)
+      return {}
     end,
   })
+  while #value > 0 and (value[#value].t == "Space" or value[#value].t == "SoftBreak") do value:remove() end
+  return value, bounds
+end
+
+-- Every figure is as wide as another, and a space or a comma about half.
+local function longer(text, inlines)
+  local function width(each) return pandoc.text.len(each) + select(2, each:gsub("%d", "")) + select(2, each:gsub("−", "")) end
+  local other = pandoc.utils.stringify(inlines)
+  return width(other) > width(text or "") and other or text
 end
 
 -- Calls `visit(cell, column)` on each row's cells, stepping over the columns that a cell above still spans.
@@ -40,10 +54,15 @@ end
 
 function tables.write(element, notes)
   local rows = rows_of(element)
-  local align, widths = {}, {}
+  local align, widths, intervals, longest = {}, {}, {}, {}
   for x, spec in ipairs(element.colspecs) do align[x] = ALIGN[spec[1]] or "left" end
   each_row(rows, function(cell, x)
     if cell.col_span == 1 and cell.classes:includes("num") then align[x] = "right" end
+    local value, bounds = content(cell)
+    if #bounds > 0 then
+      intervals[x] = longer(intervals[x], bounds)
+      longest = { longer(longest[1], value) or "", longer(longest[2], bounds) }
+    end
   end)
   for x, spec in ipairs(element.colspecs) do
     widths[x] = spec[2] and ("%.4ffr"):format(spec[2]) or (x == 1 and "1fr" or "auto")
@@ -60,7 +79,15 @@ function tables.write(element, notes)
         '\ncell("%s", %s, %d, %d, %s)[#none;', kind_of(row), side, cell.col_span, cell.row_span,
         kind_of(row) == "head" and y + cell.row_span - 1 < #element.head.rows
       ))
-      out:extend(content(cell))
+      local value, bounds = content(cell)
+      if #bounds > 0 or (intervals[x] and cell.classes:includes("num") and kind_of(row) ~= "head") then
+        out:insert(raw(
+          "#estimate(column: %s, longest: (%s, %s))[#none;",
+          quoted(intervals[x] or ""), quoted(longest[1] or ""), quoted(longest[2] or "")
+        ))
+        value = value .. { raw(#bounds > 0 and "][#none;" or "][") } .. bounds .. { raw("]") }
+      end
+      out:extend(value)
       out:insert(raw("],"))
     end
   end

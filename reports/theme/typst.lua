@@ -1,16 +1,12 @@
 -- Lays a numbered document out as calls to the functions of note.typ.
 local theme = ...
 local parts, tables = theme.load("parts"), theme.load("typst-table")
+local quoted = parts.quoted
 
 local LONG_TABLE = 24
 
 local function block(text, ...) return pandoc.RawBlock("typst", text:format(...)) end
 local function inline(text, ...) return pandoc.RawInline("typst", text:format(...)) end
-
-local function quoted(text)
-  if not text then return "none" end
-  return '"' .. text:gsub('[\\"]', "\\%0"):gsub("\r?\n", "\\n") .. '"'
-end
 
 local function anchor(id)
   return id ~= "" and ("#metadata(none)#label(%s)"):format(quoted(id)) or ""

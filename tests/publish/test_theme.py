@@ -25,10 +25,11 @@ def typeset(module_project, tmp_path):
 
 def test_french_typography_spares_code_links_and_english(typeset):
     page = typeset(
-        "L'un : 5 % ; 7% ? « oui » ! \"non\", 12 345 cas en 2021 à 12:30. `a : b` [lien](https://a.test/?q=l'a)\n\n"
+        "L'un : 5 % ; 7% ? « oui » ! \"non\", 12 345 cas en 2021 à 12:30. Le 1er mai. `a : b` [lien](https://a.test/?q=l'a)\n\n"
         '::: {.abstract-en}\nWhy: 5% "more"?\n:::'
     )
     assert "L’un~: 5^%^; 7^%^? «~oui~»^! «~non~», 12^345 cas en 2021 à 12:30." in page
+    assert "Le 1<sup>er</sup> mai" in page
     assert "<code>a : b</code>" in page
     assert "https://a.test/?q=l&#39;a" in page
     assert 'lang="en"' in page
