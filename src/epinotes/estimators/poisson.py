@@ -1,0 +1,197 @@
+"""Two-way Poisson model: events ~ Poisson(exposure × risk(stratum) × risk(cell)).
+
+Strata (a week in a region) are a nuisance; the estimand is the ratio of two cells' risks. Given the
+cells' risks, each stratum's has a closed form, so Newton's method runs on the cells alone and their
+information is the Schur complement of the strata's diagonal block.
+"""
+
+import warnings
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from epinotes.errors import InputError
+from epinotes.estimators.intervals import Estimate, from_log
+
+Array = NDArray[np.float64]
+Codes = NDArray[np.intp]
+Engine = Literal["fast", "reference"]
+
+
+@dataclass(frozen=True)
+class PoissonFit:
+    """Cells' risks, known up to one factor within each set of cells that the strata connect."""
+
+    cells: pd.DataFrame
+    """Indexed by cell: `events`, `log_risk`, `dispersion`, and `component` (−1 when not estimable)."""
+    covariance: Array
+
+    def events(self, cell: Hashable) -> float:
+        return float(self.cells["events"].get(cell, 0.0))
+
+    def ratio(self, cell: Hashable, reference: Hashable, min_events: float = 5) -> Estimate:
+        """risk(cell) / risk(reference), or no estimate and the reason."""
+        if cell not in self.cells.index or reference not in self.cells.index:
+            return Estimate.missing("nobody exposed")
+        pair = np.array([self.cells.index.get_loc(cell), self.cells.index.get_loc(reference)])
+        if self.cells["events"].to_numpy()[pair].min() < min_events:
+            return Estimate.missing("too few events")
+        own, other = self.cells["component"].to_numpy()[pair]
+        if own < 0 or own != other:
+            return Estimate.missing("no finite estimate")
+        contrast = np.array([1.0, -1.0])
+        variance = contrast @ self.covariance[np.ix_(pair, pair)] @ contrast
+        return from_log(contrast @ self.cells["log_risk"].to_numpy()[pair], np.sqrt(max(variance, 0.0)))
+
+
+class _Table(NamedTuple):
+    """Strata in rows, cells in columns."""
+
+    events: Array
+    exposure: Array
+
+
+def fit_poisson(
+    data: pd.DataFrame,
+    *,
+    strata: Sequence[str],
+    cells: Sequence[str],
+    events: str = "events",
+    exposure: str = "exposure",
+    dispersion: bool | str = True,
+    engine: Engine = "fast",
+) -> PoissonFit:
+    """Fit the model. Events may be fractional; rows without exposure are left out.
+
+    `dispersion` scales the covariance for extra-Poisson variation, never below Poisson's: by one factor
+    (True), by one factor for each value of a column of `cells`, or not at all (False).
+    `engine="reference"` gets the same fit from statsmodels.
+    """
+    values = data[[events, exposure]].to_numpy(float)
+    if not np.isfinite(values).all() or (values < 0).any():
+        raise InputError(f"Columns '{events}' and '{exposure}' must hold finite numbers, none negative.")
+    data, values = data[values[:, 1] > 0], values[values[:, 1] > 0]
+    row = data.groupby(list(strata), observed=True, dropna=False).ngroup().to_numpy()
+    by_cell = data.groupby(list(cells), observed=True, dropna=False)
+    column, index = by_cell.ngroup().to_numpy(), by_cell.size().index
+    shape = (int(row.max(initial=-1)) + 1, len(index))
+    flat = row * shape[1] + column
+    table = _Table(*(np.bincount(flat, v, shape[0] * shape[1]).reshape(shape) for v in values.T))
+
+    family = np.zeros(shape[1], np.intp)
+    if isinstance(dispersion, str):
+        family = pd.factorize(index.get_level_values(dispersion))[0]
+    log_risk, scale = np.full(shape[1], np.nan), np.ones(shape[1])
+    component, covariance = np.full(shape[1], -1), np.zeros((shape[1], shape[1]))
+    for number, (rows, columns) in enumerate(_components(table)):
+        part = _Table(*(matrix[np.ix_(rows, columns)] for matrix in table))
+        log_risk[columns], model = (_newton if engine == "fast" else _statsmodels)(part)
+        if dispersion:
+            fitted = _fitted(part, log_risk[columns])
+            scale[columns] = _dispersion(part, fitted, family[columns])
+            model = model @ _score_variance(fitted, scale[columns]) @ model
+        component[columns], covariance[np.ix_(columns, columns)] = number, model
+    summary = {"events": table.events.sum(0), "log_risk": log_risk, "dispersion": scale}
+    return PoissonFit(pd.DataFrame(summary | {"component": component}, index=index), covariance)
+
+
+def _components(table: _Table) -> list[tuple[Codes, Codes]]:
+    """The sub-tables whose likelihood has a finite maximum.
+
+    Draw an arrow from a stratum to each cell exposed in it, and back where there are events. Two cells
+    have a finite ratio exactly when each can be reached from the other; exposure between two such sets
+    is fitted by zero in the limit.
+    """
+    height, width = table.events.shape
+    (i, j), (k, m) = np.nonzero(table.exposure), np.nonzero(table.events)
+    arrows = (np.concatenate([i, m + height]), np.concatenate([j + height, k]))
+    graph = coo_array((np.ones(len(arrows[0])), arrows), shape=(height + width,) * 2)
+    label = connected_components(graph, connection="strong")[1] if height else np.zeros(0, int)
+    found = [
+        (np.flatnonzero(label[:height] == each), np.flatnonzero(label[height:] == each))
+        for each in np.unique(label[height:])
+    ]
+    return [(rows, columns) for rows, columns in found if len(rows) and len(columns) > 1]
+
+
+def _fitted(table: _Table, log_risk: Array) -> Array:
+    weight = table.exposure * np.exp(log_risk - log_risk.max())
+    return np.asarray(weight * (table.events.sum(1) / weight.sum(1))[:, None])
+
+
+def _score_variance(fitted: Array, scale: Array | None = None) -> Array:
+    """Variance of the cells' profile score; without a scale, their information."""
+    share = fitted / fitted.sum(1, keepdims=True)
+    if scale is None:
+        return np.asarray(np.diag(fitted.sum(0)) - fitted.T @ share)
+    variance = fitted * scale
+    cross = variance.T @ share
+    return np.asarray(np.diag(variance.sum(0)) - cross - cross.T + (share.T * variance.sum(1)) @ share)
+
+
+def _newton(table: _Table) -> tuple[Array, Array]:
+    total, stratum_total = table.events.sum(0), table.events.sum(1)
+
+    def likelihood(log_risk: Array) -> float:
+        return float(total @ log_risk - stratum_total @ np.log(table.exposure @ np.exp(log_risk)))
+
+    # Alternating the two closed-form updates is cheap and gets close; Newton then finishes quickly.
+    risk = total / table.exposure.sum(0)
+    for _ in range(20):
+        risk = total / ((stratum_total / (table.exposure @ risk)) @ table.exposure)
+    pinned = int(total.argmax())
+    free = np.arange(len(total)) != pinned
+    log_risk, covariance = np.log(risk / risk[pinned]), np.zeros((len(total),) * 2)
+    for _ in range(200):
+        fitted = _fitted(table, log_risk)
+        covariance[np.ix_(free, free)] = np.linalg.inv(_score_variance(fitted)[np.ix_(free, free)])
+        step = covariance @ (total - fitted.sum(0))
+        if np.abs(step).max() < 1e-8:
+            return log_risk + step, covariance
+        step *= min(1.0, 3 / np.abs(step).max())
+        floor = likelihood(log_risk)
+        while likelihood(log_risk + step) < floor - 1e-10 * abs(floor):
+            step /= 2
+        log_risk = log_risk + step
+    raise ArithmeticError("The Poisson model did not converge.")
+
+
+def _statsmodels(table: _Table) -> tuple[Array, Array]:
+    from statsmodels.genmod.families import Poisson
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    height, width = table.events.shape
+    i, j = np.nonzero(table.exposure)
+    design = np.hstack([np.eye(width)[j, 1:], np.eye(height)[i]])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a saturated table is reported as a perfect prediction
+        fit = GLM(table.events[i, j], design, Poisson(), exposure=table.exposure[i, j]).fit(tol=1e-11)
+    covariance = np.zeros((width, width))
+    covariance[1:, 1:] = fit.cov_params()[: width - 1, : width - 1]
+    return np.concatenate([[0.0], fit.params[: width - 1]]), covariance
+
+
+def _dispersion(table: _Table, fitted: Array, family: Codes) -> Array:
+    """Fletcher's (2012) estimate for each family of cells.
+
+    Pearson's statistic alone explodes on a sparse table, where one event in a cell that expected a
+    thousandth adds a thousand; Fletcher's divisor grows with it. Each stratum's degree of freedom is
+    charged to the families in proportion to their fitted events.
+    """
+    scale = np.ones(len(family))
+    for each in np.unique(family):
+        inside = family == each
+        exposed = table.exposure[:, inside] > 0
+        seen, expected = table.events[:, inside][exposed], fitted[:, inside][exposed]
+        strata = (fitted[:, inside].sum(1) / fitted.sum(1)).sum()
+        freedom = exposed.sum() - strata - inside.sum() + inside.mean()
+        if freedom >= 1:
+            pearson = ((seen - expected) ** 2 / expected).sum() / freedom
+            scale[inside] = max(1.0, pearson / (seen / expected).mean())
+    return scale

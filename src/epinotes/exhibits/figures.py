@@ -1,0 +1,201 @@
+"""The one place that numbers leave by.
+
+`release` applies statistical secrecy to a study's results and drops what they rest on. Prose, tables,
+charts and files can read only the `Figures` that it returns.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from math import isnan, nan
+from typing import Any
+
+import pandas as pd
+
+from epinotes.domain.results import FULL_KEY, NOT_ESTIMABLE, VALUES, WITHHELD
+from epinotes.exhibits import french
+from epinotes.exhibits.french import NBSP, Text
+from epinotes.exhibits.secrecy import protect
+
+MARKS = {NOT_ESTIMABLE: "n.d.", WITHHELD: "s."}
+
+PERCENTAGES = ("share", "protection", "conditional_risk", "hospitalisation_rate", "detection", "change")
+RATIOS = ("relative_risk", "odds_ratio", "hazard_ratio", "time_ratio")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One published number. It prints itself in French, or prints the mark that stands in its place."""
+
+    value: float = nan
+    low: float = nan
+    high: float = nan
+    flag: str = NOT_ESTIMABLE
+    key: Mapping[str, Any] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        """Whether there is a number to show; a zero is one."""
+        return not isnan(self.value)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def _repr_markdown_(self) -> str:
+        return self.text()
+
+    @property
+    def day(self) -> date:
+        """The date of a point of a series."""
+        return pd.Timestamp(self.key["date"]).date()
+
+    @property
+    def _unit(self) -> str:
+        return f"{NBSP}%" if self.key.get("measure") in PERCENTAGES else ""
+
+    def _decimals(self, asked: int | None) -> int:
+        measure = self.key.get("measure", "")
+        if asked is not None:
+            return asked
+        if measure in RATIOS:
+            return max(2, french.decimals_for(self.value, 1))
+        if measure.endswith("_days"):
+            return 1
+        if measure in ("rate", "daily_mean", "dispersion", "conditional_risk", "hospitalisation_rate"):
+            return french.decimals_for(self.value, most=2)
+        # Rounding must not turn "a few" into none, nor "nearly all" into all.
+        return int(measure in PERCENTAGES and (0 < abs(self.value) < 0.5 or 99.5 <= self.value < 100))
+
+    def number(self, decimals: int | None = None, *, signed: bool = False) -> Text:
+        """The value without its unit, as in a table."""
+        if not self:
+            return Text(MARKS[self.flag])
+        return french.number(self.value, self._decimals(decimals), signed=signed)
+
+    def text(self, decimals: int | None = None, *, signed: bool = False) -> Text:
+        """`42 %`."""
+        return Text(self.number(decimals, signed=signed) + (self._unit if self else ""))
+
+    def size(self, decimals: int | None = None) -> Text:
+        """The value without its sign, after « en baisse de »."""
+        return Text(self.text(decimals).removeprefix(french.MINUS))
+
+    def counted(self, singular: str, plural: str | None = None) -> Text:
+        """`1 204 entrées`."""
+        if not self:
+            return Text(f"{self.number()}{NBSP}{french.agree(2, singular, plural)}")
+        return french.counted(self.value, singular, plural, self._decimals(None))
+
+    def interval(self, decimals: int | None = None) -> Text:
+        """`[38 ; 45]`, or nothing. Plain text: for a table cell."""
+        if isnan(self.low) or isnan(self.high):
+            return Text("")
+        low, high = (french.number(bound, self._decimals(decimals)) for bound in (self.low, self.high))
+        return Text(f"[{low}{NBSP};{NBSP}{high}]")
+
+    def with_interval(self, decimals: int | None = None, *, signed: bool = False) -> Text:
+        """`42 % [38 ; 45]`, for a sentence."""
+        bounds = self.interval(decimals).replace("[", r"\[").replace("]", r"\]")
+        return Text(f"{self.text(decimals, signed=signed)} {bounds}".strip())
+
+    def side(self, null: float = 0) -> int:
+        """1 or −1 when the whole interval lies above or below `null`; 0 when it allows no such claim."""
+        return int(self.low > null) - int(self.high < null)
+
+    def against(self, other: "Figure") -> int:
+        """1 or −1 when this interval lies wholly above or below the other's; else 0."""
+        return int(self.low > other.high) - int(self.high < other.low)
+
+
+class Figures:
+    """A selection of published figures."""
+
+    def __init__(self, frame: pd.DataFrame, fixed: Mapping[str, Any] | None = None) -> None:
+        self.frame = frame
+        self._fixed = dict(fixed or {})
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __iter__(self) -> Iterator[Figure]:
+        return iter(self._by_key.values())
+
+    def __add__(self, other: "Figures") -> "Figures":
+        both = pd.concat([self.frame, other.frame])
+        return Figures(both[~both.index.duplicated()])
+
+    def where(self, **keys: str | date | Collection[str]) -> "Figures":
+        """The figures with these keys, each one value or a list. Keys not named are left free."""
+        frame, fixed = self.frame, dict(self._fixed)
+        for name, wanted in keys.items():
+            if isinstance(wanted, str | date):
+                fixed[name] = _key(wanted)
+                frame = frame[frame[name] == fixed[name]]
+            else:
+                frame = frame[frame[name].isin(list(wanted))]
+        return Figures(frame, fixed)
+
+    def dated(self, dated: bool = True) -> "Figures":
+        """The points of series, or else all the rest."""
+        return Figures(self.frame[self.frame["date"].notna() == dated], self._fixed)
+
+    def known(self) -> "Figures":
+        """Those that have a value."""
+        return Figures(self.frame[self.frame["value"].notna()], self._fixed)
+
+    def values(self, name: str) -> list[Any]:
+        """The distinct values of a key, in the study's order."""
+        return list(self.frame[name].drop_duplicates())
+
+    def get(self, **keys: str | date) -> Figure:
+        """As `one`, but a figure that the study did not give is « n.d. »."""
+        wanted = self._wanted(keys)
+        return self._by_key.get(tuple(wanted.values()), Figure(key=wanted))
+
+    def one(self, **keys: str | date) -> Figure:
+        """The figure with these keys and those that `where` fixed. Every other key is empty."""
+        wanted = self._wanted(keys)
+        if (found := self._by_key.get(tuple(wanted.values()))) is None:
+            raise KeyError(f"No figure has the key { {name: key for name, key in wanted.items() if key} }")
+        return found
+
+    def latest(self, until: date) -> Figure:
+        """The last known point of the one series selected, up to a day."""
+        frame = self.known().frame
+        return max(
+            Figures(frame[frame["date"] <= pd.Timestamp(until)]),
+            key=lambda point: point.day,
+            default=Figure(),
+        )
+
+    def series(self, **keys: str) -> pd.DataFrame:
+        """`value`, `low` and `high` by date, for keys completed as in `one`."""
+        wanted = self._wanted(keys)
+        del wanted["date"]
+        return self.dated().where(**wanted).frame.set_index("date").sort_index()[list(VALUES)]
+
+    def _wanted(self, keys: Mapping[str, str | date]) -> dict[str, Any]:
+        if unknown := set(keys) - set(FULL_KEY):
+            raise KeyError(f"Not a key of the results: {', '.join(sorted(unknown))}")
+        given = self._fixed | {name: _key(value) for name, value in keys.items()}
+        return {name: given.get(name, "") for name in FULL_KEY}
+
+    @cached_property
+    def _by_key(self) -> dict[tuple[Any, ...], Figure]:
+        found = {}
+        for *key, when, value, low, high, flag in self.frame.itertuples(index=False, name=None):
+            whole = (*key, "" if pd.isna(when) else when)
+            found[whole] = Figure(value, low, high, flag, dict(zip(FULL_KEY, whole, strict=True)))
+        return found
+
+
+def _key(value: str | date) -> Any:
+    return pd.Timestamp(value) if isinstance(value, date) else value
+
+
+def release(
+    results: pd.DataFrame, secrecy: int, periods: Mapping[str, tuple[date, date]] | None = None
+) -> Figures:
+    """Withhold what secrecy asks. `periods` dates the period keys, so that a series is seen to add up to them."""
+    protected = protect(results.reset_index(drop=True), secrecy, periods or {})
+    return Figures(protected[[*FULL_KEY, *VALUES, "flag"]])

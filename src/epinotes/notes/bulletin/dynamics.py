@@ -1,0 +1,140 @@
+"""The course of the epidemic: tests, admissions and deaths by variant (figures A)."""
+
+from datetime import timedelta
+
+from epinotes.domain import variants
+from epinotes.exhibits import charts, french, marks, palette, wording
+from epinotes.exhibits.exhibit import Exhibit
+from epinotes.exhibits.french import Text
+from epinotes.notes.bulletin.context import Bulletin
+from epinotes.notes.vocabulary import OUTCOMES
+
+_NUMBER = {"positive": 1, "ward": 2, "critical": 3, "death": 4}
+_MOTIVES = {"for_covid": "pour Covid-19", "other_motive": "autre motif"}
+_STATE = {
+    "rising": "sont en hausse",
+    "falling": "sont en baisse",
+    "stable": "sont stables",
+    "unclear": "ne montrent pas de tendance nette",
+    "unknown": "sont en nombre trop faible pour dégager une tendance",
+}
+
+
+def trend(b: Bulletin, outcome: str) -> wording.Trend:
+    return wording.trend(b.week.one(measure="change", outcome=outcome, scope="pcr"), b.design.stable_change)
+
+
+def state(b: Bulletin, outcome: str) -> Text:
+    """`sont en hausse`."""
+    return Text(_STATE[trend(b, outcome)])
+
+
+def last_week(b: Bulletin, outcome: str) -> Text:
+    """`7 512 entrées en soins critiques (+12 % en une semaine)`."""
+    events, name = b.week.where(outcome=outcome, scope="pcr"), OUTCOMES[outcome]
+    count, change = events.one(measure="count"), events.one(measure="change")
+    if not count:
+        return Text(f"un nombre {french.of(name.many)} couvert par le secret statistique")
+    text = count.counted(name.one, name.many)
+    return Text(f"{text} ({change.text(signed=True)} en une semaine)" if change else text)
+
+
+def omicron_shares(b: Bulletin) -> Text:
+    """Omicron's weight in the last week's events, once there is a week of it."""
+    if not b.edition.by_variant or b.edition.week.end < b.design.omicron_from:
+        return Text("")
+    shares = b.week.where(measure="share", scope="pcr", variant="omicron")
+    outcomes = [name for name in ("positive", *b.edition.hospital_outcomes) if name not in b.edition.borrowed]
+    parts = [f"{share} des {OUTCOMES[name].many}" for name in outcomes if (share := shares.one(outcome=name))]
+    return Text(f"Dans la semaine {b.week_span}, Omicron représente {french.join(parts)}." if parts else "")
+
+
+def borrowed(b: Bulletin, *outcomes: str) -> str:
+    if b.edition.by_variant and "death" in outcomes and "death" in b.edition.borrowed:
+        return "La source ne donne pas la part d’Omicron parmi les décès : celle des soins critiques leur est appliquée."
+    return ""
+
+
+def daily_events(b: Bulletin, outcome: str) -> Exhibit:
+    """Figures A.1 to A.4."""
+    edition, name = b.edition, OUTCOMES[outcome]
+    kinds = ["delta", "omicron"] if edition.by_variant else [""]
+    scopes = list(_MOTIVES) if edition.has(outcome, "for_covid") else ["pcr"]
+    means = b.curves.where(measure="daily_mean", outcome=outcome, age=edition.age)
+    layers = []
+    for variant in kinds:
+        for scope in scopes:
+            label = ", ".join(filter(None, [variant and variants.LABELS[variant], _MOTIVES.get(scope)]))
+            colour = palette.VARIANT[variant]
+            colour = charts.lighter(colour) if scope == "other_motive" else colour
+            layers.append(
+                marks.Curve(french.capital(label), colour, means.series(variant=variant, scope=scope))
+            )
+    chart, (ax,) = charts.canvas(56)
+    marks.areas(ax, layers)
+    total = means.where(variant="", scope="pcr")
+    if len(layers) > 1:
+        marks.lines(ax, [marks.Curve("", palette.INK, total.series())], labelled=False, width=0.7)
+    charts.date_axis(ax, *edition.span)
+    charts.value_axis(ax)
+    charts.unit(ax, "Nombre par jour, en moyenne sur sept jours")
+    charts.provisional(ax, edition.end, edition.span.end)
+
+    read = total.latest(edition.end)
+    by = french.join(["le variant"] * edition.by_variant + ["le motif d’admission"] * (len(scopes) > 1))
+    return Exhibit(
+        f"fig-a{_NUMBER[outcome]}",
+        f"{french.capital(name.many)} par jour" + (f", selon {by}" if by else ""),
+        chart,
+        means.where(variant=kinds, scope=scopes) + total,
+        lecture=f"{french.week_of(read.day)}, on compte en moyenne {read.counted(name.one, name.many)} par jour."
+        if read
+        else "",
+        note=wording.sentences(b.provisional, borrowed(b, outcome)),
+        champ=b.champ("" if outcome == "positive" else "patients dont un test PCR positif a été retrouvé"),
+    )
+
+
+def omicron_progress(b: Bulletin) -> list[Exhibit]:
+    """Figures A.5-1 and A.5-2; one figure for all motives when the source has none."""
+    scopes = {"for_covid": "admis pour Covid-19", "other_motive": "admis pour un autre motif"}
+    if not b.edition.has_motive:
+        scopes = {"pcr": "hospitalisés"}
+    return [_omicron_progress(b, f"fig-a5-{rank}", *scope) for rank, scope in enumerate(scopes.items(), 1)]
+
+
+def _omicron_progress(b: Bulletin, name: str, scope: str, patients: str) -> Exhibit:
+    edition, lags = b.edition, b.design.lags
+    shares = b.curves.where(measure="share", variant="omicron", age=edition.age)
+    hospital = [outcome for outcome in edition.hospital_outcomes if outcome not in edition.borrowed]
+    tests = [outcome for outcome in ("positive", "symptomatic") if edition.has(outcome)]
+    data = shares.where(outcome=tests, scope="pcr") + shares.where(outcome=hospital, scope=scope)
+    # Once every event counts as Omicron there is nothing left to compare.
+    last = min(edition.span.end, b.design.omicron_only_after)
+    first = min(b.design.omicron_from, last - timedelta(7))
+    curves = []
+    for outcome in (*tests, *hospital):
+        points = shares.series(outcome=outcome, scope=scope if outcome in hospital else "pcr")
+        points = points.shift(-lags.get(outcome, 0), freq="D").loc[str(first) : str(last)]
+        curves.append(marks.Curve(OUTCOMES[outcome].label, palette.OUTCOME[outcome], points))
+    chart, (ax,) = charts.canvas(56)
+    marks.lines(ax, curves, top=102)
+    charts.date_axis(ax, first, last)
+    charts.value_axis(ax)
+    charts.unit(ax, "En %, sur sept jours, à la date présumée du test")
+    read = shares.where(outcome="ward", scope=scope).latest(min(edition.end, last))
+    moved = french.join(f"de {lags[outcome]} jours pour les {OUTCOMES[outcome].many}" for outcome in hospital)
+    return Exhibit(
+        name,
+        f"Part d’Omicron parmi les tests positifs et parmi les patients {patients}",
+        chart,
+        data,
+        lecture=(
+            f"{french.week_of(read.day)}, Omicron représente {read} des {OUTCOMES['ward'].many} de ces patients ; "
+            f"ce point est placé au {french.day(read.day - timedelta(lags['ward']))}."
+            if read
+            else ""
+        ),
+        note=f"Les courbes hospitalières sont reculées {moved}.",
+        champ=b.champ(),
+    )

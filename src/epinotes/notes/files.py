@@ -1,0 +1,73 @@
+"""The files beside a note's page: `results.csv`, a CSV an exhibit, and the workbook."""
+
+import json
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from epinotes.domain.results import FULL_KEY, KEY, VALUES, tidy
+from epinotes.exhibits.exhibit import SIMULATED, Exhibit
+from epinotes.exhibits.figures import Figures
+
+
+def write_results(folder: Path, figures: Figures | None, exhibits: Sequence[Exhibit], origin: str) -> None:
+    frame = tidy([]) if figures is None else figures.frame
+    keyed = frame[(frame["item"] == "") & frame["date"].isna()]
+    _write_csv(keyed[[*KEY, *VALUES, "flag"]], folder / "results.csv", origin)
+    (folder / "data").mkdir(exist_ok=True)
+    for exhibit in exhibits:
+        if exhibit.data is not None:
+            _write_csv(_columns_in_use(exhibit.data), folder / "data" / f"{exhibit.name}.csv", origin)
+
+
+def _columns_in_use(figures: Figures) -> pd.DataFrame:
+    frame = figures.frame.assign(date=figures.frame["date"].dt.strftime("%Y-%m-%d").fillna(""))
+    return frame[[name for name in frame if name not in FULL_KEY or (frame[name] != "").any()]]
+
+
+def _write_csv(frame: pd.DataFrame, path: Path, origin: str) -> None:
+    # A spreadsheet runs a cell that starts like a formula; the apostrophe keeps it text.
+    keys = {
+        name: frame[name].str.replace(r"^([=+@\t\r-])", r"'\1", regex=True)
+        for name in FULL_KEY
+        if name in frame
+    }
+    # Ten digits hide the last bits of a sum, which depend on its order.
+    frame.assign(**keys, provenance=origin).to_csv(
+        path, index=False, float_format="%.10g", lineterminator="\n"
+    )
+
+
+def write_workbook(path: Path, exhibits: Sequence[Exhibit], source: str, simulated: bool) -> None:
+    """A sheet an exhibit: its title, its notes, then its figures unrounded."""
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with xlsxwriter.Workbook(path, options) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # the same figures give the same bytes
+        bold, head = book.add_format({"bold": True}), book.add_format({"bold": True, "bottom": 1})
+        for exhibit in exhibits:
+            sheet = book.add_worksheet(exhibit.name)
+            mark = f" ({SIMULATED.lower()})" if simulated else ""
+            sheet.write_string(0, 0, _unmarked(exhibit.title) + mark, bold)
+            notes = exhibit.notes(source)
+            sheet.write_column(1, 0, [f"{label}\u00a0: {_unmarked(text)}" for label, text in notes])
+            top = len(notes) + 2
+            frame = exhibit.words() if exhibit.data is None else _columns_in_use(exhibit.data)
+            sheet.write_row(top, 0, list(frame.columns), head)
+            sheet.set_column(0, max(len(frame.columns) - 1, 0), 17)
+            for row, values in enumerate(frame.itertuples(index=False, name=None), top + 1):
+                sheet.write_row(row, 0, [value if value == value else None for value in values])
+
+
+def _unmarked(markdown: str) -> str:
+    return re.sub(r"\\(.)|\*", r"\1", markdown)
+
+
+def write_description(folder: Path, **description: Any) -> None:
+    """What the manifest needs to know from inside the report."""
+    text = json.dumps(description, ensure_ascii=False, indent=2, default=str)
+    (folder / "note.json").write_text(text, encoding="utf-8")

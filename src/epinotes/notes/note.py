@@ -1,0 +1,133 @@
+"""What a report holds in its hands: its parameters, its data, and the calls that print."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from datetime import date
+from pathlib import Path
+from textwrap import dedent
+from typing import Any, Generic, TypeVar
+
+import pandas as pd
+import yaml
+from IPython.display import Markdown, display
+
+from epinotes.errors import InputError
+from epinotes.exhibits import french
+from epinotes.exhibits.exhibit import SIMULATED, Exhibit
+from epinotes.exhibits.figures import Figures, release
+from epinotes.notes import files
+from epinotes.notes.location import output_folder
+from epinotes.notes.parameters import check_names, field_types, read_design, read_value
+from epinotes.studies.data import open_data
+
+D = TypeVar("D")
+
+REGISTER_SECRECY = 11
+
+_COMMON = ("data", "secrecy", "seed")
+_KERNEL_NAMES = ("In", "Out")
+
+
+@dataclass(frozen=True)
+class NoDesign:
+    """The design of a note that has no parameter of its own."""
+
+
+class Note(Generic[D]):
+    """One edition of a report.
+
+    `variables` is the report's `globals()`, right after its parameters cell: every plain value in it is a
+    parameter, so a misspelt one is caught even when Quarto or papermill injected it. `extra` names the
+    report's own parameters, those that are not fields of `design`.
+    """
+
+    def __init__(
+        self, name: str, design: type[D], variables: Mapping[str, Any], *, extra: tuple[str, ...] = ()
+    ) -> None:
+        given = {
+            key: value
+            for key, value in variables.items()
+            if not key.startswith("_")
+            and key not in _KERNEL_NAMES
+            and isinstance(value, str | int | float | date | list | tuple | Path)
+        }
+        check_names(given, [*_COMMON, *extra, *field_types(design)])
+        self.name = name
+        self.design = read_design(design, given)
+        self._extra = {key: given.get(key) for key in extra}
+        self._seed = getattr(self.design, "seed", read_value("seed", given.get("seed"), int | None))
+        paths = given.get("data", [])
+        self.data = open_data(
+            [Path(path) for path in (paths if isinstance(paths, list | tuple) else [paths]) if path]
+        )
+        secrecy = read_value("secrecy", given.get("secrecy"), int | None)
+        if secrecy is not None and secrecy < 0:
+            raise InputError(f"Parameter 'secrecy' is the smallest count shown: {secrecy} is negative.")
+        self.secrecy: int = (
+            REGISTER_SECRECY * (self.data.origin == "registers") if secrecy is None else secrecy
+        )
+        self.simulated = self.data.origin == "simulated"
+        self.source = ""
+        self._figures: Figures | None = None
+        self._exhibits: list[Exhibit] = []
+        self._heading: dict[str, Any] = {}
+
+    def publish(
+        self, results: pd.DataFrame, *, source: str, periods: Mapping[str, tuple[date, date]] | None = None
+    ) -> Figures:
+        """Pass all the note's results through statistical secrecy, at once, since they constrain one another.
+
+        `source` names the registers or files behind them, for the Source lines.
+        """
+        if self._figures is not None:
+            raise RuntimeError("A note publishes its results once: combine them first.")
+        self.source = f"{SIMULATED.lower()}, sur le modèle de {source}" if self.simulated else source
+        self.source += " ; calculs epinotes."
+        self._figures = release(results, self.secrecy, periods)
+        return self._figures
+
+    def title(self, title: str, *, subtitle: str = "", series: str = "", dated: str = "") -> None:
+        """Print the computed title block."""
+        texts = {"title": title, "subtitle": subtitle, "series": series, "date-label": dated}
+        self._heading = {key: french.typeset(str(text)) for key, text in texts.items() if text}
+        block = yaml.safe_dump(
+            self._heading | {"simulated": self.simulated}, allow_unicode=True, width=10_000
+        )
+        self.say(f"---\n{block}---")
+
+    def say(self, markdown: str) -> None:
+        """Print prose, in an `output: asis` cell: the way to write what only some data calls for."""
+        display(Markdown(dedent(markdown).strip() + "\n\n"))  # type: ignore[no-untyped-call]
+
+    def lacking(self, sentence: str) -> None:
+        """Say why something is left out."""
+        self.say(f"::: {{.lacking}}\n{dedent(sentence).strip()}\n:::")
+
+    def show(self, *exhibits: Exhibit) -> None:
+        """Print exhibits, and keep their figures for the workbook and the CSV files."""
+        for exhibit in exhibits:
+            if any(shown.name == exhibit.name for shown in self._exhibits):
+                raise ValueError(f"Two exhibits are named {exhibit.name}")
+            self._exhibits.append(exhibit)
+            links = (
+                "" if exhibit.data is None else f"[Données (CSV)](data/{exhibit.name}.csv){{.exhibit-data}}"
+            )
+            self.say(exhibit.markdown(source=self.source, simulated=self.simulated, links=links))
+
+    def close(self) -> None:
+        """Write the files that go with the page."""
+        folder = output_folder(self.name)
+        files.write_results(folder, self._figures, self._exhibits, self.data.origin)
+        files.write_workbook(folder / f"{self.name}.xlsx", self._exhibits, self.source, self.simulated)
+        design: Any = self.design
+        parameters = {field.name: getattr(design, field.name) for field in fields(design)} | self._extra
+        files.write_description(
+            folder,
+            title=self._heading.get("title", self.name),
+            subtitle=self._heading.get("subtitle", ""),
+            origin=self.data.origin,
+            parameters=parameters | {"secrecy": self.secrecy},
+            seed=self._seed,
+            secrecy=self.secrecy,
+            inputs=self.data.inputs(),
+        )

@@ -1,0 +1,7 @@
+"""The weekly bulletin of 11 February 2022: events by vaccination status and variant, and protection."""
+
+from epinotes.studies.bulletin.design import Design
+from epinotes.studies.bulletin.edition import Edition
+from epinotes.studies.bulletin.study import Study, analyse, lacks, run
+
+__all__ = ["Design", "Edition", "Study", "analyse", "lacks", "run"]

@@ -1,0 +1,94 @@
+"""Daily series, each point covering the seven days that end on it."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from epinotes.domain import counts
+from epinotes.domain.results import combine, tidy
+from epinotes.studies.attribution import of_variant
+from epinotes.studies.bulletin.description import MAIN_STATUSES, among, rate_unit
+from epinotes.studies.bulletin.design import Design
+from epinotes.studies.bulletin.edition import Edition
+
+DAYS = 7
+
+
+def curves(table: pd.DataFrame, edition: Edition, design: Design) -> pd.DataFrame:
+    series = _Series(table, edition, design)
+    return combine([*series.by_variant(), *series.motive_by_age(), *series.rates()])
+
+
+class _Series:
+    def __init__(self, table: pd.DataFrame, edition: Edition, design: Design) -> None:
+        self.table, self.edition, self.design = table, edition, design
+
+    def weekly(self, values: "pd.Series[float]") -> "pd.Series[float]":
+        """Seven-day sums of some rows' values; NaN when one of them is unknown."""
+        day = self.table["date"].loc[values.index]
+        daily = values.groupby(day).sum().mask(values.isna().groupby(day).any())
+        days = daily.reindex(self.edition.span.calendar(), fill_value=0)
+        # Summed window by window: a running sum would leave rounding dust where the count is zero.
+        return days.rolling(DAYS).apply(sum, raw=True).iloc[DAYS - 1 :]
+
+    def points(
+        self, value: "pd.Series[float]", n: "pd.Series[float]", base: "pd.Series[float] | None", **key: str
+    ) -> pd.DataFrame:
+        frame = pd.DataFrame({"value": value, "n": n, "base": base}).reset_index()
+        return tidy(frame, **({"age": self.edition.age, "days": DAYS} | key))
+
+    def shares(self, part: "pd.Series[float]", whole: "pd.Series[float]", **key: str) -> pd.DataFrame:
+        value = (100 * part / whole).where(whole >= self.design.min_events)
+        return self.points(value, part, whole, measure="share", **key)
+
+    def by_variant(self) -> Iterator[pd.DataFrame]:
+        """Daily means by variant and motive, and Omicron's share."""
+        variants = ("", "delta", "omicron") if self.edition.by_variant else ("",)
+        for outcome in ("positive", "symptomatic", *self.edition.hospital_outcomes):
+            lag, sums = self.design.lags.get(outcome, 0), {}
+            for scope in (scope for scope in ("pcr", "for_covid") if self.edition.has(outcome, scope)):
+                name = counts.column(outcome, scope)
+                for variant in variants:
+                    sums[scope, variant] = self.weekly(
+                        of_variant(self.table, name, variant, lag, self.design.eras)
+                    )
+            if ("for_covid", "") in sums:
+                for variant in variants:
+                    sums["other_motive", variant] = (sums["pcr", variant] - sums["for_covid", variant]).clip(
+                        lower=0
+                    )
+            for (scope, variant), n in sums.items():
+                key = {"outcome": outcome, "scope": scope, "variant": variant}
+                yield self.points(n / DAYS, n, None, measure="daily_mean", **key)
+                if variant == "omicron":
+                    since = n.index >= pd.Timestamp(self.design.omicron_from)
+                    yield self.shares(n[since], sums[scope, ""][since], **key)
+
+    def motive_by_age(self) -> Iterator[pd.DataFrame]:
+        """The share of patients admitted for Covid-19."""
+        for age in self.edition.ages or ("",):
+            rows = self.table[self.table["age"] == age]
+            for outcome in (
+                outcome for outcome in counts.HOSPITAL_OUTCOMES if self.edition.has(outcome, "for_covid")
+            ):
+                part, whole = (
+                    self.weekly(rows[counts.column(outcome, scope)]) for scope in ("for_covid", "pcr")
+                )
+                yield self.shares(part, whole, outcome=outcome, scope="for_covid", age=age)
+
+    def rates(self) -> Iterator[pd.DataFrame]:
+        """Weekly events for a given number of people of each status."""
+        if not self.edition.has_population:
+            return
+        everyone = self.weekly(self.table["population"].clip(lower=0).fillna(0)) / DAYS
+        for status in (status for status in MAIN_STATUSES if status in self.edition.statuses):
+            rows = among(self.table, status)
+            people = self.weekly(rows["population"]) / DAYS
+            # The first people to reach a status are few and unlike the rest.
+            large = (people > 0) & (people >= everyone * self.design.min_group_share / 100)
+            for outcome, scope in (event for event in self.edition.events if event[1] != "all"):
+                n = self.weekly(rows[counts.column(outcome, scope)])
+                rate = (rate_unit(outcome) * n / people).where(large)
+                yield self.points(
+                    rate, n, people, measure="rate", outcome=outcome, scope=scope, status=status
+                )

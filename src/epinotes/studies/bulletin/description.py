@@ -1,0 +1,102 @@
+"""Descriptive figures: the window by vaccination status, and the last week against the one before."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from epinotes.domain import counts, statuses
+from epinotes.domain.results import tidy
+from epinotes.estimators import intervals
+from epinotes.studies.attribution import omicron_part
+from epinotes.studies.bulletin.design import Design
+from epinotes.studies.bulletin.edition import Edition
+
+Row = dict[str, Any]
+
+MAIN_STATUSES = ("unvaccinated", "partial", "complete", "booster")
+
+
+def rate_unit(outcome: str) -> int:
+    """Tests are given per 100,000 people, hospital events per million."""
+    return 1_000_000 if outcome in counts.HOSPITAL_OUTCOMES else 100_000
+
+
+def among(table: pd.DataFrame, status: str) -> pd.DataFrame:
+    """The rows of a status or of a group of them."""
+    return table[
+        table["status"].isin([code for code in set(table["status"]) if statuses.within(code, status)])
+    ]
+
+
+def share(part: float, whole: float) -> Row:
+    return {"measure": "share", "value": 100 * part / whole if whole > 0 else None, "n": part, "base": whole}
+
+
+def window(table: pd.DataFrame, edition: Edition) -> pd.DataFrame:
+    """Counts, shares and rates by status: for the whole field, then for each age."""
+    keys, inside = ["age", "status"], table[edition.window.holds(table["date"])]
+    totals = inside.groupby(keys)[[counts.column(*event) for event in edition.events]].sum()
+    if edition.has_population:
+        totals["population"] = _mean_stock(table, edition)
+    totals = totals.reset_index()
+    rows = list(_by_status(totals, edition, edition.age, edition.statuses))
+    for age in (age for age in edition.ages if age != edition.age):
+        main = [status for status in edition.statuses if status in MAIN_STATUSES]
+        rows += _by_status(totals[totals["age"] == age], edition, age, tuple(main))
+    return tidy(rows, period="window")
+
+
+def _mean_stock(table: pd.DataFrame, edition: Edition) -> "pd.Series[float]":
+    """The mean daily population of each age and status over the window."""
+    daily = table.groupby(["date", "age", "status"])["population"].sum(min_count=1).unstack(["age", "status"])
+    unsound = daily.isna().all()
+    daily = daily.dropna(how="all").fillna(0).reindex(edition.span.calendar()).ffill()
+    return daily.reindex(edition.window.calendar()).mean().mask(unsound)
+
+
+def _by_status(totals: pd.DataFrame, edition: Edition, age: str, codes: tuple[str, ...]) -> Iterator[Row]:
+    whole = totals.sum(numeric_only=True, skipna=False)
+    for status in ("", *codes):
+        group = among(totals, status).sum(numeric_only=True, skipna=False)
+        key = {"age": age, "status": status}
+        people = group.get("population")
+        if people is not None:
+            yield key | {"measure": "count", "outcome": "population", "value": people}
+            if status:
+                yield key | {"outcome": "population"} | share(people, whole["population"])
+        for outcome, scope in edition.events:
+            name, event = counts.column(outcome, scope), key | {"outcome": outcome, "scope": scope}
+            yield event | {"measure": "count", "value": group[name]}
+            if status:
+                yield event | share(group[name], whole[name])
+            if people is not None:
+                rate = (
+                    intervals.count(group[name]).times(rate_unit(outcome) / people).columns()
+                    if people > 0
+                    else {}
+                )
+                yield event | {"measure": "rate", "n": group[name], "base": people} | rate
+
+
+def last_weeks(table: pd.DataFrame, edition: Edition, design: Design) -> pd.DataFrame:
+    """Each event in the last two weeks, its change, and the shares of Omicron and of admissions for Covid-19."""
+    rows: list[Row] = []
+    held = {name: edition.periods[name].holds(table["date"]) for name in ("week", "previous_week")}
+    for outcome, scope in edition.events:
+        name, key = counts.column(outcome, scope), {"outcome": outcome, "scope": scope}
+        now, before = (table[name][days].sum() for days in held.values())
+        ratio = intervals.count_ratio(now, before, design.min_events)
+        change = {bound: 100 * (value - 1) for bound, value in ratio.columns().items()}
+        rows.append(key | {"measure": "change", "period": "week", "n": now, "base": before} | change)
+        omicron = None
+        if edition.by_variant and scope == "pcr" and name in counts.VARIANT_EVENTS:
+            omicron = omicron_part(table, name, design.lags.get(outcome, 0), design.eras)
+        for period, days in held.items():
+            total, dated = table[name][days].sum(), key | {"period": period}
+            rows.append(dated | {"measure": "count", "value": total})
+            if omicron is not None:
+                rows.append(dated | {"variant": "omicron"} | share(omicron[days].sum(skipna=False), total))
+            if scope == "for_covid":
+                rows.append(dated | share(total, table[counts.column(outcome)][days].sum()))
+    return tidy(rows, age=edition.age)

@@ -1,0 +1,143 @@
+"""Protection and conditional risks by variant, age and status, and how protection moves with the denominator."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from epinotes.domain import counts, statuses
+from epinotes.domain.results import combine, tidy
+from epinotes.domain.statuses import UNVACCINATED
+from epinotes.studies.bulletin.design import Design
+from epinotes.studies.bulletin.edition import Edition
+from epinotes.studies.periods import Period
+from epinotes.studies.risks import RiskModel, Risks, fit_risks, fit_severity, unsound_stocks, weekly_table
+
+_EARLY_BOOSTER = "early_booster"
+"""Boosted within six months of the primary scheme: mostly the very frail. Fitted, never shown."""
+
+_STOCK = ["date", "region", "age"]
+
+
+def modelled_statuses(edition: Edition) -> list[str]:
+    """The statuses compared with the unvaccinated: the finest that the source has, and all boosters as one."""
+    split = any(status in edition.statuses for status in statuses.GROUPS["complete"])
+    return [
+        status for status in edition.statuses if status not in (UNVACCINATED, "partial", "complete" * split)
+    ]
+
+
+def model_period(variant: str, edition: Edition, design: Design) -> Period:
+    """The days of exposure that a variant's model covers."""
+    if variant == "omicron":
+        return Period(max(edition.span.start, design.omicron_from), edition.span.end)
+    return edition.span
+
+
+def protection(
+    table: pd.DataFrame, edition: Edition, design: Design, denominators: Mapping[str, pd.DataFrame]
+) -> pd.DataFrame:
+    """`denominators` are other populations by name: `unvaccinated` and a `vaccinated_factor` by date, region and age."""
+    table = _with_model_statuses(table, edition)
+    rows: list[dict[str, Any]] = []
+    for variant in edition.variants:
+        for scope in edition.scopes:
+            period = model_period(variant, edition, design)
+            model = RiskModel(
+                period,
+                design.lags,
+                variant,
+                scope,
+                design.eras,
+                min_events=design.min_events,
+                engine=design.engine,
+            )
+            weekly = weekly_table(table, model)
+            rows += _conditional(weekly, model, edition)
+            if edition.has_population:
+                risks = fit_risks(weekly, model)
+                rows += _relative(risks, edition)
+                if scope == "pcr":
+                    rows += _dispersion(risks)
+            if edition.has_population and scope == "pcr" and variant == edition.variants[-1]:
+                for name, other in _other_denominators(table, design, denominators):
+                    moved = _relative(fit_risks(weekly_table(other, model), model), edition)
+                    rows += [
+                        row | {"group": name}
+                        for row in moved
+                        if (row["measure"], row["outcome"]) == ("protection", "ward")
+                    ]
+    results = tidy(rows)
+    return combine([results, _motive_gap(results)])
+
+
+def _with_model_statuses(table: pd.DataFrame, edition: Edition) -> pd.DataFrame:
+    boosted = table["status"].str.startswith("booster")
+    early = boosted & edition.scheme_known & (table["scheme"] != "6m_plus")
+    status = table["status"].mask(boosted, "booster").mask(early, _EARLY_BOOSTER)
+    measures = [name for name in table if name not in counts.KEYS]
+    grouped = table.assign(status=status).groupby([*_STOCK, "status"])
+    return grouped[measures].sum(min_count=1).reset_index()
+
+
+def _relative(risks: Risks, edition: Edition) -> Iterator[dict[str, Any]]:
+    for row, ratio in risks.relative(UNVACCINATED, modelled_statuses(edition), edition.ages):
+        yield row | {"measure": "relative_risk"} | ratio.columns()
+        yield row | {"measure": "protection"} | ratio.reduction().columns()
+
+
+def _conditional(weekly: pd.DataFrame, model: RiskModel, edition: Edition) -> Iterator[dict[str, Any]]:
+    """With complete schemes pooled, since the hospital events of each age are few."""
+    pooled = weekly.assign(
+        status=weekly["status"].mask(weekly["status"].str.startswith("complete"), "complete")
+    )
+    sound = edition.has_population and not edition.unsound_ages
+    if sound:
+        risks = fit_risks(pooled, model)
+    else:
+        pooled = pooled.groupby(["week", "age", "status", "outcome"], as_index=False).agg(
+            {"events": "sum", "days": "max"}
+        )
+        risks = fit_severity(pooled.assign(region=""), replace(model, engine="fast"))
+    shown = [status for status in (UNVACCINATED, "complete", "booster") if status in edition.statuses]
+    for row, risk in risks.conditional(shown, edition.ages):
+        yield row | {"measure": "conditional_risk"} | risk.columns()
+
+
+def _dispersion(risks: Risks) -> Iterator[dict[str, Any]]:
+    cells = risks.fit.cells
+    for outcome, scale in cells[cells["component"] >= 0].groupby("outcome")["dispersion"].max().items():
+        yield {
+            "measure": "dispersion",
+            "outcome": outcome,
+            "variant": risks.model.variant,
+            "item": "model",
+            "value": scale,
+        }
+
+
+def _other_denominators(
+    table: pd.DataFrame, design: Design, given: Mapping[str, pd.DataFrame]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The table with the unvaccinated counted otherwise. They are a remainder, so they take the whole of any error."""
+    unvaccinated, stock = table["status"] == UNVACCINATED, table["population"]
+    error = table.groupby(_STOCK)["population"].transform("sum") * design.census_error / 100
+    others = {
+        "census_lower": stock.mask(unvaccinated, stock - error),
+        "census_higher": stock.mask(unvaccinated, stock + error),
+    }
+    for name, frame in given.items():
+        other = table[_STOCK].merge(frame, how="left", on=_STOCK)
+        others[name] = (stock * other["vaccinated_factor"]).mask(unvaccinated, other["unvaccinated"])
+    for name, moved in others.items():
+        yield name, table.assign(population=moved.mask(unsound_stocks(table.assign(population=moved))))
+
+
+def _motive_gap(results: pd.DataFrame) -> pd.DataFrame:
+    """Points of protection gained by keeping only admissions for Covid-19. The two fits share their data, so no interval."""
+    keys = ["outcome", "variant", "age", "status"]
+    main = results[(results["measure"] == "protection") & (results["group"] == "")]
+    covid, every = (main[main["scope"] == scope].set_index(keys) for scope in ("for_covid", "pcr"))
+    gap = covid[["n", "base"]].assign(value=covid["value"] - every["value"].reindex(covid.index))
+    return tidy(gap.reset_index(), measure="protection_gap", scope="for_covid", item="against_any_motive")

@@ -1,0 +1,61 @@
+"""Lengths of stay by variant, in hospital and in critical care."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from epinotes.domain.results import tidy
+from epinotes.estimators import intervals
+from epinotes.studies.bulletin.description import share
+
+VARIANTS = ("delta", "omicron")
+
+_DURATIONS = {"hospital": ("days", "ended"), "critical": ("critical_days", "critical_ended")}
+
+
+def lengths(stays: pd.DataFrame, age: str, has_motive: bool, min_events: int) -> pd.DataFrame:
+    """Stays of a known variant. Open ones count for their length at extraction, except in Kaplan-Meier's median."""
+    rows: list[dict[str, Any]] = []
+    for outcome, (days, ended) in _DURATIONS.items():
+        known = stays[stays[days].notna() & stays["variant"].isin(VARIANTS)]
+        known = known.assign(days=known[days].astype(float), ended=known[ended].astype(bool))
+        subsets = {
+            ("pcr", ""): known,
+            ("pcr", "ended"): known[known["ended"]],
+            ("pcr", "ongoing"): known[~known["ended"]],
+        }
+        if has_motive:
+            for_covid = known["reason"] == "covid"
+            subsets |= {("for_covid", ""): known[for_covid], ("other_motive", ""): known[~for_covid]}
+        for (scope, group), subset in subsets.items():
+            key = {"outcome": outcome, "scope": scope, "group": group}
+            rows += [key | row for row in _compare(subset, len(known), min_events, censored=group == "")]
+    return tidy(rows, age=age, period="stays")
+
+
+def _compare(stays: pd.DataFrame, whole: int, min_events: int, *, censored: bool) -> Iterator[dict[str, Any]]:
+    samples = {variant: stays[stays["variant"] == variant] for variant in VARIANTS}
+    for variant, sample in samples.items():
+        yield {"variant": variant, "measure": "count", "value": len(sample)}
+        yield {"variant": variant} | share(len(sample), whole)
+    support = {"n": len(samples["omicron"]), "base": len(samples["delta"])}
+    for name, summary in (("median", intervals.median), ("mean", intervals.mean)):
+        found = {variant: summary(sample["days"], min_events) for variant, sample in samples.items()}
+        for variant, estimate in found.items():
+            yield {
+                "variant": variant,
+                "measure": f"{name}_days",
+                "n": len(samples[variant]),
+            } | estimate.columns()
+        ratio = intervals.ratio(found["omicron"], found["delta"])
+        change = {bound: 100 * (value - 1) for bound, value in ratio.columns().items()}
+        yield {"variant": "omicron", "measure": "change", "item": name} | support | change
+    for variant, sample in samples.items() if censored else ():
+        estimate = intervals.censored_median(sample["days"], sample["ended"], min_events)
+        yield {
+            "variant": variant,
+            "measure": "median_days",
+            "group": "kaplan_meier",
+            "n": len(sample),
+        } | estimate.columns()

@@ -1,0 +1,94 @@
+"""The bulletin from end to end."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+import pandas as pd
+
+from epinotes.domain import ages
+from epinotes.domain.counts import Counts
+from epinotes.domain.results import combine
+from epinotes.linkage import CountsDesign, Linked
+from epinotes.studies.bulletin import description, stays
+from epinotes.studies.bulletin.curves import curves
+from epinotes.studies.bulletin.design import Design
+from epinotes.studies.bulletin.edition import Edition, frame_edition
+from epinotes.studies.bulletin.protection import protection
+from epinotes.studies.data import DREES_KINDS, Data
+from epinotes.studies.periods import Period
+
+
+@dataclass(frozen=True)
+class Study:
+    edition: Edition
+    results: pd.DataFrame
+    """Tidy results, before statistical secrecy."""
+
+
+def lacks(data: Data) -> str | None:
+    """Why this data cannot feed the bulletin."""
+    if data.files(*DREES_KINDS):
+        return None
+    return (
+        data.missing()
+        if data.files("registers", "linked")
+        else "it needs registers or one of DREES's open-data files."
+    )
+
+
+def run(data: Data, design: Design) -> Study:
+    if data.files(*DREES_KINDS):
+        return analyse(data.counts(), design)
+    counted = CountsDesign(
+        ward_lag=design.ward_lag,
+        critical_lag=design.critical_lag,
+        death_lag=design.death_lag,
+        test_window=design.test_window,
+    )
+    if design.start < Design.start:
+        counted = replace(counted, start=design.start, deaths_admitted_from=design.start - timedelta(15))
+    study = analyse(data.counts(counted), design, _denominators(data.linked, counted))
+    return _with_stays(
+        replace(study, edition=replace(study.edition, from_registers=True)), data.linked, design
+    )
+
+
+def analyse(counts: Counts, design: Design, denominators: Mapping[str, pd.DataFrame] | None = None) -> Study:
+    """Everything that the `counts` table alone can give."""
+    edition, table = frame_edition(counts, design)
+    parts = [
+        description.window(table, edition),
+        description.last_weeks(table, edition, design),
+        curves(table, edition, design),
+    ]
+    # Without ages, a model would compare the vaccinated with people much younger than they are.
+    if edition.ages:
+        parts.append(protection(table, edition, design, denominators or {}))
+    return Study(edition, combine(parts))
+
+
+def _denominators(linked: Linked, counted: CountsDesign) -> dict[str, pd.DataFrame]:
+    stocks = linked.denominators(counted)
+    survivors = (stocks["vaccinated_without_mortality"] / stocks["vaccinated"]).where(
+        stocks["vaccinated"] > 0, 1.0
+    )
+    return {
+        name: stocks[["date", "region", "age"]].assign(unvaccinated=stocks[name], vaccinated_factor=survivors)
+        for name in ("census_without_mortality", "eligible")
+    }
+
+
+def _with_stays(study: Study, linked: Linked, design: Design) -> Study:
+    edition = study.edition
+    period = Period(design.stays_start, edition.end - timedelta(design.stays_margin))
+    if period.days < 7 or not edition.by_variant:
+        return study
+    extraction = min(
+        edition.end + timedelta(design.extraction_delay), linked.last_day("hospital") or edition.end
+    )
+    found = linked.stay_lengths(*period, ages.bounds(edition.age)[0], extraction, design.test_window)
+    if design.region:
+        found = found[found["region"] == design.region]
+    lengths = stays.lengths(found, edition.age, edition.has_motive, design.min_events)
+    return Study(replace(edition, stays=period, extraction=extraction), combine([study.results, lengths]))

@@ -1,0 +1,159 @@
+"""What `--data` gives a study: open data, registers (linked on first use), or else a simulation."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from epinotes import simulation
+from epinotes.domain import registers as layout
+from epinotes.domain.counts import Counts, Origin
+from epinotes.errors import InputError
+from epinotes.linkage import CountsDesign, Linked, link
+from epinotes.progress import Progress, silent
+from epinotes.sources import drees
+from epinotes.sources.fingerprint import sha256
+from epinotes.sources.recognise import Found, recognise
+from epinotes.sources.registers import Registers
+
+DREES_KINDS = ("drees_age", "drees_national", "drees_regional")
+_PERSONAL_KINDS = ("registers", "linked")
+
+
+@dataclass(frozen=True)
+class Data:
+    """Recognised inputs. Nothing large is read, and nothing is linked, until a study asks."""
+
+    found: tuple[Found, ...]
+    progress: Progress = silent
+
+    def files(self, *kinds: str) -> list[Path]:
+        """The paths of these kinds (see `sources.recognise`)."""
+        return [entry.path for entry in self.found if entry.kind in kinds]
+
+    @property
+    def paths(self) -> list[Path]:
+        """Absolute paths that open the same data again."""
+        return [entry.path.absolute() for entry in self.found if entry.kind != "unknown"]
+
+    @property
+    def passed_over(self) -> list[tuple[Path, str]]:
+        return [
+            (entry.path, f"passed over: {entry.detail}") for entry in self.found if entry.kind == "unknown"
+        ]
+
+    @cached_property
+    def registers(self) -> Registers | None:
+        """The raw registers, if that is what was given."""
+        return next(map(Registers.open, self.files("registers")), None)
+
+    def has(self, table: str) -> bool:
+        """Whether the registers, raw or linked, have this table."""
+        if self.registers:
+            return table in self.registers.tables
+        return any(Linked.open(folder).has(table) for folder in self.files("linked"))
+
+    @property
+    def can_link(self) -> bool:
+        return all(map(self.has, layout.LINKED))
+
+    def missing(self, *tables: str) -> str | None:
+        """Why a note that needs the linkage, and these further tables, cannot be made."""
+        if not self.files(*_PERSONAL_KINDS):
+            return "it needs person-level registers, raw or linked."
+        if absent := [table for table in (*layout.LINKED, *tables) if not self.has(table)]:
+            return f"the registers lack {', '.join(map(repr, absent))}."
+        return None
+
+    @cached_property
+    def linked(self) -> Linked:
+        """The linked registers. Raw ones are linked into the work folder, once for as long as they do not change."""
+        if reason := self.missing():
+            raise InputError(f"Cannot link: {reason}")
+        if self.registers is None:
+            return Linked.open(self.files("linked")[0])
+        folder = self.registers.folder.resolve()
+        name = hashlib.sha256(os.fsencode(folder)).hexdigest()[:12]
+        return link(folder, work_folder() / f"linked-{name}", progress=self.progress)
+
+    def prepare(self) -> None:
+        """Link now, if that will be needed, so that notes rendered side by side find it done."""
+        if self.can_link:
+            _ = self.linked
+
+    @cached_property
+    def _open_counts(self) -> Counts:
+        return drees.read_counts(self.files(*DREES_KINDS))
+
+    def counts(self, design: CountsDesign | None = None) -> Counts:
+        """The `counts` table. Open data comes ready counted, so `design` applies to registers only."""
+        return self._open_counts if self.files(*DREES_KINDS) else self.linked.counts(design or CountsDesign())
+
+    @cached_property
+    def origin(self) -> Origin:
+        if self.registers:
+            return self.registers.origin
+        if self.files("linked"):
+            return self.linked.origin
+        return self._open_counts.origin if self.files(*DREES_KINDS) else "open_data"
+
+    def inputs(self) -> list[dict[str, Any]]:
+        """Each input file with its hash, for the manifest. A linked folder is known by its description."""
+        listed = []
+        for entry in (entry for entry in self.found if entry.kind != "unknown"):
+            paths = [entry.path / "linked.json"] if entry.kind == "linked" else [entry.path]
+            if self.registers and entry.kind == "registers":
+                paths = [file for table in self.registers.tables for file in self.registers.files(table)]
+                paths += filter(None, [self.registers.mapping_file])
+            listed += [
+                {"path": str(path.absolute()), "kind": entry.kind, "sha256": sha256(path)} for path in paths
+            ]
+        return listed
+
+
+def open_data(paths: Sequence[Path | str] = (), *, progress: Progress = silent) -> Data:
+    """Recognise `paths`. Without any, or with map outlines alone, use the default simulation."""
+    found = recognise(map(Path, paths))
+    if all(entry.kind == "geojson" for entry in found):
+        found += recognise([_default_simulation(progress)])
+    data = Data(tuple(found), progress)
+    if not data.paths:
+        reasons = "\n".join(f"{entry.path}: {entry.detail}." for entry in found[:10])
+        raise InputError(f"No usable data.\n{reasons}\nGive registers, a linked folder or open-data files.")
+    personal, public = (
+        data.files(*_PERSONAL_KINDS),
+        data.files(*DREES_KINDS, "spf_admissions_by_age", "spf_tests_by_age"),
+    )
+    if len(personal) + bool(public) > 1:
+        first, second = [*personal, *public][:2]
+        raise InputError(f"{first} and {second} are two sources of the same figures. Give one of them.")
+    return data
+
+
+def work_folder() -> Path:
+    """Where simulated and linked registers are kept between runs: `EPINOTES_WORK`, or `.epinotes` here."""
+    folder = Path(os.environ.get("EPINOTES_WORK") or ".epinotes").absolute()
+    if not folder.exists():
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        (folder / ".gitignore").write_text("*\n")  # it holds personal data
+    return folder
+
+
+def _default_simulation(progress: Progress) -> Path:
+    """The simulation is made again when its code or its parameters change."""
+    sources = sorted(
+        (entry for entry in files(simulation).iterdir() if entry.is_file()), key=lambda entry: entry.name
+    )
+    version = hashlib.sha256(b"".join(entry.read_bytes() for entry in sources)).hexdigest()
+    folder, stamp = work_folder() / "simulated", work_folder() / "simulated.version"
+    with FileLock(work_folder() / "simulated.lock"):
+        if not (folder.is_dir() and stamp.is_file() and stamp.read_text() == version):
+            simulation.simulate(folder, progress=progress)
+            stamp.write_text(version)
+    return folder

@@ -1,0 +1,157 @@
+"""The bulletins' risk model on the `counts` table.
+
+events(week, region, age, status, outcome) ~ Poisson(person-days × risk(week, region) × risk(age, status, outcome))
+
+A hospital event is moved back by its lag, to about the day of its test, and set against the population of
+that day. Person-days count only where the events that they lead to are observed.
+"""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+import pandas as pd
+
+from epinotes.domain import counts, weeks
+from epinotes.errors import DataWarning
+from epinotes.estimators.intervals import Estimate
+from epinotes.estimators.poisson import Engine, PoissonFit, fit_poisson
+from epinotes.studies.attribution import Eras, of_variant
+from epinotes.studies.periods import Period
+
+OUTCOMES = ("positive", "symptomatic", *counts.HOSPITAL_OUTCOMES)
+
+_CELL = ["age", "status", "outcome"]
+_ROW = ["week", "region", "age", "status"]
+
+
+@dataclass(frozen=True)
+class RiskModel:
+    period: Period
+    """From the first day of exposure to the last day of observed events."""
+    lags: Mapping[str, int]
+    """Days from the test to each hospital outcome."""
+    variant: str = ""
+    scope: str = "pcr"
+    eras: Eras = Eras()  # noqa: RUF009 (frozen)
+    outcomes: Sequence[str] = OUTCOMES
+    min_events: int = 5
+    engine: Engine = "fast"
+
+
+def weekly_table(table: pd.DataFrame, model: RiskModel, exposure: str = "population") -> pd.DataFrame:
+    """`events` and `exposure` by week, region, age, status and outcome.
+
+    The exposure is NaN where the denominator is unknown or negative on some day of the week.
+    """
+    table = table[model.period.holds(table["date"])]
+    stock = table[exposure] if exposure in table else pd.Series(float("nan"), table.index)
+    people = table[["date", *_ROW[1:]]].assign(
+        week=weeks.mondays(table["date"]), exposure=stock, bad=~(stock >= 0)
+    )
+    parts = []
+    for outcome in model.outcomes:
+        if (event := counts.column(outcome, model.scope)) not in table:
+            continue
+        lag = model.lags.get(outcome, 0)
+        events = of_variant(table, event, model.variant, lag, model.eras)
+        shifted = table["date"] - timedelta(lag)
+        days = model.period.calendar()[: max(model.period.days - lag, 0)].difference(
+            shifted[events.isna()].unique()
+        )
+        if stock.notna().any():
+            days = days.intersection(table["date"][stock.notna()].unique())
+        seen = table[_ROW[1:]].assign(week=weeks.mondays(shifted), events=events)[shifted.isin(days)]
+        exposed = people[people["date"].isin(days)].groupby(_ROW)[["exposure", "bad"]].sum()
+        part = seen.groupby(_ROW)[["events"]].sum().join(exposed, how="outer").fillna(0).reset_index()
+        part["days"] = part["week"].map(weeks.mondays(days.to_series()).value_counts())
+        parts.append(part.assign(exposure=part["exposure"].mask(part["bad"] > 0), outcome=outcome))
+    return pd.concat(parts, ignore_index=True).drop(columns="bad")
+
+
+@dataclass(frozen=True)
+class Risks:
+    """A fitted model, read as rows of tidy results."""
+
+    fit: PoissonFit
+    model: RiskModel
+
+    def relative(
+        self, reference: str, statuses: Sequence[str], ages: Sequence[str]
+    ) -> Iterator[tuple[dict[str, Any], Estimate]]:
+        """Each status against the reference, at equal age, for each outcome."""
+        for outcome in self.outcomes:
+            for age in ages:
+                for status in statuses:
+                    yield self._ratio((age, status, outcome), (age, reference, outcome))
+
+    def conditional(
+        self, statuses: Sequence[str], ages: Sequence[str]
+    ) -> Iterator[tuple[dict[str, Any], Estimate]]:
+        """The percentage of positive tests that lead to each hospital outcome."""
+        for outcome in (outcome for outcome in self.outcomes if outcome in counts.HOSPITAL_OUTCOMES):
+            for age in ages:
+                for status in statuses:
+                    row, ratio = self._ratio((age, status, outcome), (age, status, "positive"))
+                    yield row, ratio.times(100)
+
+    @property
+    def outcomes(self) -> list[str]:
+        fitted = set(self.fit.cells.index.get_level_values("outcome"))
+        return [outcome for outcome in self.model.outcomes if outcome in fitted]
+
+    def _ratio(
+        self, cell: tuple[str, str, str], reference: tuple[str, str, str]
+    ) -> tuple[dict[str, Any], Estimate]:
+        age, status, outcome = cell
+        key = {
+            "outcome": outcome,
+            "scope": self.model.scope,
+            "variant": self.model.variant,
+            "age": age,
+            "status": status,
+        }
+        support = {"n": self.fit.events(cell), "base": self.fit.events(reference)}
+        return key | support, self.fit.ratio(cell, reference, self.model.min_events)
+
+
+def fit_risks(weekly: pd.DataFrame, model: RiskModel) -> Risks:
+    """Fit every outcome jointly, with one effect a week and region, and one dispersion an outcome."""
+    usable = weekly.dropna(subset="exposure")
+    fit = fit_poisson(
+        usable, strata=["week", "region"], cells=_CELL, dispersion="outcome", engine=model.engine
+    )
+    return Risks(fit, model)
+
+
+def fit_severity(weekly: pd.DataFrame, model: RiskModel) -> Risks:
+    """Conditional risks without a population: each group is compared with its own positive tests only."""
+    by_day = weekly.assign(exposure=weekly["days"])
+    return Risks(
+        fit_poisson(by_day, strata=_ROW, cells=_CELL, dispersion="outcome", engine=model.engine), model
+    )
+
+
+def unsound_stocks(table: pd.DataFrame) -> "pd.Series[bool]":
+    """The rows of each age and status whose national population is negative on some day.
+
+    When the vaccinated outnumber the census, the remainder is unsound on the days before too, so the whole
+    series goes. A region that dips below zero alone loses only those weeks.
+    """
+    daily = table.groupby(["age", "status", "date"])["population"].transform("sum")
+    return (daily < 0).groupby([table["age"], table["status"]]).transform("any")
+
+
+def without_negative_stocks(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Warn of negative populations; return the table without its unsound ones, and their ages."""
+    unsound = unsound_stocks(table)
+    where = sorted(set((table["region"] + " " + table["age"])[table["population"] < 0].str.strip()))
+    warnings.warn(
+        f"The vaccinated outnumber the population ({', '.join(where) or 'all ages'}): what needs the number "
+        "of unvaccinated there is not determined. Check the population table.",
+        DataWarning,
+        stacklevel=2,
+    )
+    return table.assign(population=table["population"].mask(unsound)), sorted(set(table["age"][unsound]))
