@@ -21,7 +21,7 @@ MISSING = frozenset({"", "NA", "N/A", "#N/A", "<NA>", "NULL", "NAN", "NAT", "\\N
 
 HOME_ZONE = "Europe/Paris"
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
 
 

@@ -178,18 +178,23 @@ def _release(path: Path, rows: pd.DataFrame) -> Release:
 def _check_continuity(path: Path, rows: pd.DataFrame, release: Release) -> None:
     """A hole would pass for days without events, and a step in the population betrays a splice."""
     tables.check_no_hole(path, rows["date"], "D")
-    days = pd.date_range(rows["date"].min(), rows["date"].max())
-    if "population" not in rows or release.origin != "open_data" or len(days) < 14:
+    stock = next((name for name in _DENOMINATORS if name in rows and rows[name].notna().any()), None)
+    if stock is None or release.origin != "open_data":
         return
     # Within a release, all statuses together drift by 0.03 % a day at most. Censuses change on 1 January.
-    totals = rows.pivot_table("population", "date", ["region", "age"], aggfunc="sum")
+    totals = rows.pivot_table(stock, "date", ["region", "age"], aggfunc="sum", fill_value=0)
+    days = pd.DatetimeIndex(totals.index)
     steps = (totals / totals.shift() - 1).abs().max(axis=1)
-    large = steps[(steps > 0.003) & (days.dayofyear != 1)]
-    if len(large) == 1 and large.index[0] not in (days[1], days[-1]):
-        raise InputError(
-            f"{path}: column 'effectif', summed over statuses, jumps by {large.iloc[0]:.1%} on "
-            f"{large.index[0]:%Y-%m-%d}, as when two releases are spliced. {_ONE_RELEASE}"
-        )
+    large = steps[(steps > 0.003) & (days.dayofyear != (8 if stock == "population_week_before" else 1))]
+    if large.empty:
+        return
+    jump = (
+        f"{path}: column '{FIELDS[stock].names[0]}', summed over statuses, jumps by {large.iloc[0]:.1%} on "
+        f"{large.index[0]:%Y-%m-%d}"
+    )
+    if len(large) == 1 and len(days) >= 14 and large.index[0] not in (days[1], days[-1]):
+        raise InputError(f"{jump}, as when two releases are spliced. {_ONE_RELEASE}")
+    _warn(f"{jump}. Rows may be missing, and an absent row counts as zero: compare with the download.")
 
 
 def _filled(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
@@ -206,12 +211,7 @@ def _filled(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
             _warn(f"{path}: column '{name}' holds only zeros, so it is left out as not filled.")
             del rows[event]
         elif empty.any():
-            line = rows.loc[empty, "line"].iloc[0]
-            _warn(
-                f"{path}: column '{name}' has {empty.sum():,} empty cells, "
-                f"the first on line {line}. They are read as no event."
-            )
-            rows[event] = rows[event].fillna(0.0)
+            rows[event] = _with_zeros(path, rows, event)
     for part, whole in _PART_OF.items():
         if part in rows and whole in rows and rows[part].sum() > 1.01 * rows[whole].sum():
             raise InputError(
@@ -219,6 +219,25 @@ def _filled(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
                 "of which it is a part. Check that their names were not swapped."
             )
     return rows
+
+
+def _with_zeros(path: Path, rows: pd.DataFrame, event: str) -> "pd.Series[float]":
+    """Empty cells as no event, unless the row has other counts that leave room for some."""
+    name, empty = FIELDS[event].names[0], rows[event].isna()
+    related = [part for part, whole in _PART_OF.items() if whole == event]
+    if (rows[event] == 0).any():  # this file does write its zeros
+        related.append(_PART_OF.get(event, ""))
+    doubtful = empty & (rows[rows.columns.intersection(related)] > 0).any(axis=1)
+    if doubtful.any():
+        raise InputError(
+            f"{path}, line {rows.loc[doubtful, 'line'].iloc[0]}, column '{name}': the count is missing, "
+            "though the row has events. Write the number, or 0 if there was none."
+        )
+    _warn(
+        f"{path}: column '{name}' has {empty.sum():,} empty cells, the first on line "
+        f"{rows.loc[empty, 'line'].iloc[0]}. They are read as no event."
+    )
+    return rows[event].fillna(0.0)
 
 
 def _warn(message: str) -> None:

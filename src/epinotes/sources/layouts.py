@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
@@ -16,7 +17,8 @@ from epinotes.sources import cells, limits, text, workbooks
 
 Format = Literal["text", "workbook", "parquet", "sas7bdat", "xport"]
 
-DELIMITERS = ";,\t|"
+DELIMITERS = ";,|\t"
+"""The first wins a tie. The tab comes last, as it may also pad cells."""
 
 _SIGNATURES: dict[bytes, Format] = {
     b"PAR1": "parquet",
@@ -42,7 +44,7 @@ class Layout:
     widest: int = 0
     """The most cells that a row may have, where lines end with spare separators."""
 
-    @property
+    @cached_property
     def keys(self) -> list[str]:
         return [cells.name_key(name) for name in self.header]
 
@@ -115,17 +117,19 @@ def damaged(path: Path, *errors: type[Exception]) -> Iterator[None]:
         raise InputError(f"{path}: the file is cut short or damaged. Copy or export it again.") from None
 
 
-def is_note(row: list[str]) -> bool:
-    """Whether a row at the foot of a table is blank, a total or a remark, rather than a damaged record."""
+def is_note(row: list[str], width: int) -> bool:
+    """Whether a row at the foot of a table is blank, a total or a remark, rather than a record."""
     filled = [cell for cell in map(cells.clean, row) if cell]
     if not filled:
         return True
     first = cells.plain(filled[0])
-    if re.match(r"[#*(©]|-{3}|[a-z][a-z '’]+ ?:( |$)|(grand )?tota(l|ux)( general)?$", first):
+    if re.fullmatch(r"(grand )?tota(l|ux)( general)?|[a-z '’]+:", first):
         return True
-    return len(filled) == 1 and (
-        first in ("fin", "end", "eof") or len(re.findall(r"\b[a-z]{2,}\b", first)) > 1
-    )
+    if len(filled) > 1 and len(row) == width:
+        return False
+    if re.match(r"[#*(©]|-{3}|[a-z][a-z '’]+: |(fin|end|eof)$", first):
+        return True
+    return len(filled) == 1 and len(re.findall(r"\b[a-z]{2,}\b", first)) > 1
 
 
 def _score(row: list[str], known: set[str]) -> int:
@@ -148,9 +152,11 @@ def _text_layout(path: Path, known: set[str]) -> Layout:
         for mark in DELIMITERS:
             if mark in line and (score := _score(text.split(line, mark), known)) > best:
                 best, at, delimiter = score, index, mark
+        if best > 3:  # no title holds so many, and a table may have thousands of parts
+            break
     row = text.split(head[at], delimiter)
     body = [text.split(line, delimiter) for line in head[at + 1 :]]
-    body = [record for record in body if not is_note(record)]
+    body = [record for record in body if not is_note(record, len(row))]
     spare = bool(body) and all(len(record) == len(row) + 1 and not record[-1].strip() for record in body)
     return Layout(path, "text", _named(row), at + 1, delimiter, widest=len(row) + spare)
 

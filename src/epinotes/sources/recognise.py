@@ -32,7 +32,7 @@ _NAMES = [
     for name in field.names
 ]
 _DEPTH = 3
-_PUBLIC_EXTENSIONS = (".csv", ".tsv", ".xlsx", ".parquet", ".gz")
+_TABLE_EXTENSIONS = (".csv", ".tsv", ".xlsx", ".parquet", ".gz")
 
 
 class Found(NamedTuple):
@@ -68,16 +68,7 @@ def _folder(folder: Path, depth: int) -> Iterator[Found]:
         yield Found(folder, "unknown", "a folder too deep to be searched" if entries else "an empty folder")
     else:
         for path in entries:
-            if path.is_dir():
-                yield from _folder(path, depth - 1)
-                continue
-            try:
-                yield _file(path)
-            except InputError as error:
-                # Passing over a broken table could silently publish from another file of the folder.
-                if path.suffix.lower() in _PUBLIC_EXTENSIONS:
-                    raise
-                yield Found(path, "unknown", str(error).removeprefix(f"{path}: "))
+            yield from _folder(path, depth - 1) if path.is_dir() else [_file(path)]
 
 
 def _is_register_table(path: Path) -> bool:
@@ -90,6 +81,17 @@ def _is_register_table(path: Path) -> bool:
 def _file(path: Path) -> Found:
     if not path.is_file():
         return Found(path, "unknown", "not a regular file")
+    try:
+        found = _without_header(path) or layouts.inspect(path, _NAMES)
+    except InputError as error:
+        # Passing over a broken table could silently publish from another file of the folder.
+        if path.suffix.lower() in _TABLE_EXTENSIONS:
+            raise
+        return Found(path, "unknown", str(error).removeprefix(f"{path}: "))
+    return found if isinstance(found, Found) else _by_header(path, found)
+
+
+def _without_header(path: Path) -> Found | None:
     if layouts.format_of(path) == "text":
         with text.opened(path) as stream:
             start = stream.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
@@ -99,9 +101,10 @@ def _file(path: Path) -> Found:
             return Found(path, "unknown", "JSON, not a table")
     if insee.is_population_workbook(path):
         return Found(path, "insee_population", "Insee's population estimates")
+    return None
 
-    layout = layouts.inspect(path, _NAMES)
 
+def _by_header(path: Path, layout: layouts.Layout) -> Found:
     def has(*names: str) -> int:
         return sum(layout.find([name]) is not None for name in names)
 

@@ -1,5 +1,6 @@
 """A folder of register tables, each one file or a folder of parts, as typed DuckDB views."""
 
+import glob
 import json
 import re
 import tempfile
@@ -227,6 +228,15 @@ def _parts(path: Path) -> list[Path]:
     return [part for entry in entries(path) for part in _parts(entry)] if path.is_dir() else [path]
 
 
+def _matches(folder: Path, pattern: str) -> list[Path]:
+    """In any letter case, as SAS and Windows change it."""
+    relaxed = re.sub(
+        r"(\[[^]]+\])|[a-zA-Z](?!:)", lambda m: m[1] or f"[{m[0].lower()}{m[0].upper()}]", pattern
+    )
+    found = (folder / name for name in glob.glob(relaxed, root_dir=folder, recursive=True))  # noqa: PTH207
+    return [path for path in found if path.name == pattern or not _NOT_DATA.fullmatch(path.name)]
+
+
 def _find(folder: Path, table: str, patterns: tuple[str, ...]) -> list[Path]:
     found = [] if patterns else [path for path in entries(folder) if table_named(path) == table]
     if len(found) > 1:
@@ -234,16 +244,7 @@ def _find(folder: Path, table: str, patterns: tuple[str, ...]) -> list[Path]:
             f"{folder}: both {found[0].name} and {found[1].name} are the '{table}' table. Keep one."
         )
     for pattern in patterns:
-        root = Path(Path(pattern).anchor or folder)
-        try:
-            matches = list(root.glob(pattern.removeprefix(Path(pattern).anchor)))
-        except (ValueError, IndexError):
-            matches = []
-        if not (
-            matches := [
-                path for path in matches if path.name == pattern or not _NOT_DATA.fullmatch(path.name)
-            ]
-        ):
+        if not (matches := _matches(folder, pattern)):
             raise InputError(
                 f"{folder}: no file matches '{pattern}', given for '{table}' in mapping.yml. Correct it."
             )

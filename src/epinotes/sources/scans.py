@@ -81,16 +81,16 @@ def _has_crlf(path: Path) -> bool:
 
 def _footer(layout: Layout, tail: list[str]) -> list[str]:
     start = len(tail)
-    while start and layouts.is_note(text.split(tail[start - 1], layout.delimiter)):
+    while start and layouts.is_note(text.split(tail[start - 1], layout.delimiter), layout.widest):
         start -= 1
     return tail[start:]
 
 
 def _streamable(layout: Layout, scratch: Path) -> Path | None:
     """The file itself, or a regular copy without title and footer; None if it must be read row by row."""
-    found = text.survey(layout.path)
+    found = text.survey(layout.path, layout.delimiter)
     if found.regular and layout.line == 1 and not "".join(_footer(layout, found.tail)).strip():
-        return None if found.open_quotes else layout.path
+        return None if found.odd_quotes else layout.path
     copy = new_file(scratch, ".csv")
     with copy.open("wb") as stream:
         titles = layout.line - 1
@@ -99,9 +99,9 @@ def _streamable(layout: Layout, scratch: Path) -> Path | None:
             titles -= len(dropped)
             stream.write(kept.encode())
         stream.flush()
-        found = text.survey(copy)
+        found = text.survey(copy, layout.delimiter)
         stream.truncate(stream.tell() - sum(len(line.encode()) + 1 for line in _footer(layout, found.tail)))
-    if found.regular and not found.open_quotes:
+    if found.regular and not found.odd_quotes:
         return copy
     copy.unlink()
     return None
@@ -186,6 +186,6 @@ def _body(layout: Layout) -> Iterator[Row]:
             held.append((line, row))
             if len(held) > limits.FOOTER_ROWS:
                 yield held.popleft()
-    while held and layouts.is_note(held[-1][1]):
+    while held and layouts.is_note(held[-1][1], layout.widest):
         held.pop()
     yield from held

@@ -139,7 +139,9 @@ def check_no_hole(path: Path, days: "pd.Series[Any]", step: str) -> None:
 def connect() -> duckdb.DuckDBPyConnection:
     """A connection for a small table, which neither draws nor downloads anything."""
     con = duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False})
-    con.execute("SET enable_progress_bar = false")
+    # In a notebook without widgets the bar is off already, and DuckDB refuses to touch the setting.
+    if con.execute("SELECT current_setting('enable_progress_bar')").fetchone() == (True,):
+        con.execute("SET enable_progress_bar = false")
     return con
 
 
@@ -249,8 +251,8 @@ def _is_standard(con: duckdb.DuckDBPyConnection, group: _Group, name: str, field
     if is_text(stored) != (field.sql_type == "VARCHAR") or pa.types.is_timestamp(stored):
         return False
     values = f"SELECT DISTINCT {cell} FROM ({group.query})"
-    odd = f"SELECT 1 FROM ({values}) WHERE {cell} IS NOT NULL AND ({field.shortcut(cell, stored)}) IS NULL LIMIT 1"
-    return not con.sql(odd).fetchall()
+    odd = f"{cell} IS NOT NULL AND ({field.shortcut(cell, stored)}) IS NULL"
+    return not con.sql(f"SELECT 1 FROM ({values}) WHERE {odd} LIMIT 1").fetchall()
 
 
 def _typed(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields, carried: str = "") -> str:
@@ -277,9 +279,8 @@ def _typed(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields, carrie
             faults.append(f"WHEN starts_with(slow_{name}, '!') THEN '{name}: ' || slow_{name}[2:]")
         values.append(f'{value} AS "{name}"')
         if not field.nullable:
-            faults.append(
-                f"WHEN {empty} THEN '{name}: missing {'identifier' if field.kind == 'id' else 'value'}'"
-            )
+            lacking = "identifier" if field.kind == "id" else "value"
+            faults.append(f"WHEN {empty} THEN '{name}: missing {lacking}'")
     return f"""
         SELECT {carried}{", ".join(values)}, CASE {" ".join(faults)} END AS problem
         FROM (SELECT {", ".join(slow)} FROM (SELECT {", ".join(quick)} FROM ({group.query})))"""

@@ -77,7 +77,7 @@ def blocks(path: Path) -> Iterator[str]:
             line += text.count("\n")
             if cut:
                 yield text[:cut]
-        if rest:
+        if rest := rest.removesuffix("\x1a"):  # DOS's end-of-file mark
             yield rest + "\n"
 
 
@@ -121,19 +121,24 @@ class Survey:
 
     regular: bool
     """UTF-8 with one kind of line ending and no overlong line: DuckDB can read it where it lies."""
-    open_quotes: bool
-    """Some line ends inside quotation marks."""
+    odd_quotes: bool
+    """Some quotation mark does not enclose a whole cell on one line, which DuckDB would silently misread."""
     tail: list[str]
     """The last lines."""
 
 
-def survey(path: Path) -> Survey:
-    open_quotes, endings, tail = False, set(), b""
+def survey(path: Path, delimiter: str) -> Survey:
+    odd_quotes, endings, tail = False, set(), b""
     with opened(path) as stream:
         while block := stream.read(_BLOCK):
             rest = stream.readline(limits.LINE_BYTES - _BLOCK)
             block += rest
-            if len(rest) == limits.LINE_BYTES - _BLOCK or b"\0" in block or not _is_utf8(block):
+            if (
+                len(rest) == limits.LINE_BYTES - _BLOCK
+                or b"\0" in block
+                or block[-1] == 0x1A
+                or not _is_utf8(block)
+            ):
                 return Survey(False, False, [])
             if b"\r" in block:
                 uniform = block.count(b"\r") == block.count(b"\r\n") == block.count(b"\n")
@@ -142,10 +147,10 @@ def survey(path: Path) -> Survey:
                 endings.add("\n")
             if len(endings) > 1:
                 return Survey(False, False, [])
-            open_quotes = open_quotes or _has_open_quotes(block)
+            odd_quotes = odd_quotes or _has_odd_quotes(block, delimiter)
             tail = block if len(block) >= _BLOCK else tail + block
     last = tail.decode().replace("\r", "").removesuffix("\n").rsplit("\n", limits.FOOTER_ROWS)
-    return Survey(True, open_quotes, last[-limits.FOOTER_ROWS :])
+    return Survey(True, odd_quotes, last[-limits.FOOTER_ROWS :])
 
 
 def _is_utf8(block: bytes) -> bool:
@@ -155,9 +160,13 @@ def _is_utf8(block: bytes) -> bool:
         return False
 
 
-def _has_open_quotes(block: bytes) -> bool:
+def _has_odd_quotes(block: bytes, delimiter: str) -> bool:
     if b'"' not in block:
         return False
-    codes = np.frombuffer(block + b"\n", np.uint8)
-    quotes_before = np.searchsorted(np.flatnonzero(codes == ord('"')), np.flatnonzero(codes == ord("\n")))
-    return bool((quotes_before % 2).any())
+    codes = np.frombuffer(b"\n" + block.removeprefix(codecs.BOM_UTF8) + b"\n", np.uint8)
+    quotes = np.flatnonzero(codes == ord('"'))
+    if (np.searchsorted(quotes, np.flatnonzero(codes == ord("\n"))) % 2).any():
+        return True
+    edge = np.zeros(256, bool)
+    edge[list(f'{delimiter}"\r\n'.encode())] = True
+    return not (edge[codes[quotes[::2] - 1]].all() and edge[codes[quotes[1::2] + 1]].all())

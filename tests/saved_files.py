@@ -1,0 +1,34 @@
+"""Writing small files for the readers' tests, and reading them back."""
+
+import duckdb
+
+from epinotes.sources.registers import Registers
+
+PERSONS = "person_id,birth_year,sex,department\n"
+DOSES = "person_id,date,vaccine\n"
+
+
+def write(folder, name, content, encoding="utf-8"):
+    path = folder / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+    return path
+
+
+def read(folder, table, *columns):
+    """Every row of the table's view, bad ones included: tuples, or plain values for a single column."""
+    with duckdb.connect(config={"threads": 1}) as con:
+        view = Registers.open(folder).view(con, table, folder / ".scratch")
+        rows = con.execute(f"SELECT {', '.join(columns) or '*'} FROM {view}").fetchall()
+    return [row[0] for row in rows] if len(columns) == 1 else rows
+
+
+def drees_csv(labels=("Non-vaccinés",), days=("2022-01-03",), **columns):
+    """A national file with the usual columns; `columns` adds, changes or (with None) removes some."""
+    usual = {"nb_PCR": 100, "nb_PCR+": 20, "HC": 10, "HC_PCR+": 8, "SC": 4, "SC_PCR+": 2, "effectif": 1000}
+    values = {name: value for name, value in (usual | columns).items() if value is not None}
+    rows = [(day, label) for day in days for label in labels]
+    lines = [["date", "vac_statut", *values]]
+    for at, row in enumerate(rows):
+        lines.append([*row, *(value[at] if isinstance(value, list) else value for value in values.values())])
+    return "".join(";".join(map(str, line)) + "\n" for line in lines)
