@@ -28,11 +28,15 @@ local function exhibit(div)
   local caption, body, notes = parts.exhibit(div)
   local title = labelled(div.attributes.label, caption)
   if theme.simulated then title:extend({ pandoc.Space(), pandoc.Span(words.simulated, { class = "simulated" }) }) end
+  body = scrolling(body, div.attributes.label)
+  -- A phone shows a chart whole until asked: scrolled, it would hide the latest weeks.
+  if div.identifier:match("^fig%-") then
+    body:insert(block('<label class="enlarge"><input type="checkbox"> %s</label>', words.enlarge))
+  end
   return pandoc.Blocks({
     block('<figure class="exhibit" id="%s">', escape(div.identifier)),
     pandoc.Plain({ inline("<figcaption>") } .. title .. { inline("</figcaption>") }),
-  }) .. scrolling(body, div.attributes.label)
-    .. { pandoc.Div(notes, { class = "exhibit-notes" }), block("</figure>") }
+  }) .. body .. { pandoc.Div(notes, { class = "exhibit-notes" }), block("</figure>") }
 end
 
 local function box(div, kind)
