@@ -215,7 +215,7 @@ def _local(cell: str, stored: pa.DataType) -> str:
 def _is_tidy(text: str, kind: Kind) -> str:
     """SQL: nothing to trim or to mend, and not a spelling of the empty cell."""
     marks = ", ".join(map(literal, sorted(cells.MISSING)))
-    ends = f"{text} >= '0' AND {text} < '{{' AND NOT starts_with({text}, '=') AND {text}[-1] > ' '"
+    ends = f"{text} >= '0' AND {text} < '{{' AND NOT starts_with({text}, '=') AND ({text})[-1] > ' '"
     inside = f"strlen({text}) = length({text})"
     rounded = f" AND NOT contains({text}, '+') AND NOT suffix({text}, '.0')" if kind == "id" else ""
     filled = f"CASE WHEN strlen({text}) > 4 THEN true ELSE NOT list_contains([{marks}], upper({text})) END"

@@ -29,6 +29,14 @@ MENDS = {
     scans.TOO_MANY: "Put quotation marks around cells that hold the separator.",
 }
 
+_NOT_THE_INPUT = (
+    duckdb.OutOfMemoryException,
+    duckdb.InterruptException,
+    duckdb.ParserException,
+    duckdb.BinderException,
+    duckdb.CatalogException,
+)
+
 
 @dataclass(frozen=True)
 class _Group:
@@ -67,7 +75,7 @@ def guarded(place: Path) -> Iterator[None]:
     """Replaces DuckDB's messages on bad input, which quote rows."""
     try:
         yield
-    except (duckdb.OutOfMemoryException, duckdb.InterruptException):
+    except _NOT_THE_INPUT:
         raise
     except duckdb.Error as error:
         if "No space left" in str(error):
