@@ -148,7 +148,7 @@ def connect() -> duckdb.DuckDBPyConnection:
     """A connection for a small table, which neither draws nor downloads anything."""
     con = duckdb.connect(config={"threads": 1, "autoinstall_known_extensions": False})
     # In a notebook without widgets the bar is off already, and DuckDB refuses to touch the setting.
-    if con.execute("SELECT current_setting('enable_progress_bar')").fetchone() == (True,):
+    if con.execute("SELECT current_setting('enable_progress_bar')").fetchall() == [(True,)]:
         con.execute("SET enable_progress_bar = false")
     return con
 
