@@ -1,4 +1,4 @@
-"""Plants the faults of Dossier 96's table A1 in hospital rows, and counts the rows that each rule should remove."""
+"""Plants the faults of Dossier 96's table A1 in hospital rows, and counts what each rule should remove."""
 
 import numpy as np
 import pandas as pd
@@ -32,14 +32,14 @@ def plant(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows with a column `anonymous`, and the `rule`, `day` and `rows` of each planted anomaly.
 
-    A stay gets one anomaly at most, so that no rule hides another. `eligible` is by stay, and those stays are whole.
+    One anomaly a stay at most, so that no rule hides another. `eligible` is by stay; those stays are whole.
     """
     names = p.under("anomalies")
     shares = [p[f"anomalies.{name}"] for name in names]
     drawn = np.array([*names, ""])[choose(rng, [*shares, max(1 - sum(shares), 0)], len(eligible))]
     rows = rows.assign(anonymous=False)
     by_stay = rows[eligible[rows["stay"].to_numpy()]].groupby("stay")
-    first, second, last = (by_stay.nth(place) for place in (0, 1, -1))
+    first, second, last = (pd.DataFrame(by_stay.nth(place)) for place in (0, 1, -1))
     kind = drawn[first["stay"].to_numpy()]
     size = by_stay.size().to_numpy()
     start, end = first["time"].to_numpy(), last["time"].to_numpy()

@@ -47,7 +47,7 @@ def draw_cohort(rng: Generator, p: Parameters, rates: Array, first: int, size: i
     on_site[stays.infection] = False
     died_on_site = np.where(on_site, ill.day + _DEATH_ON_SITE_DELAY, NEVER)
 
-    # Nobody dies of another cause in hospital; and only where deaths remove people does Covid-19 end a record.
+    # Nobody dies of another cause in hospital. Covid-19 ends a record only where deaths remove people.
     np.maximum.at(people.died, stays.who, stays.end // MINUTES)
     died = np.full(size, NEVER)
     np.minimum.at(died, ill.who, died_on_site)

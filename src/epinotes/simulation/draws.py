@@ -12,14 +12,15 @@ Rows = TypeVar("Rows")
 
 
 def chance(rng: Generator, probability: Any, size: int) -> Array:
-    """`size` coin flips. A defect that is switched off draws as much as one that is on, and shifts nothing."""
+    """`size` coin flips. They are drawn even at probability 0, so that an override shifts no later draw."""
     return np.asarray(rng.random(size, dtype=np.float32) < probability)
 
 
 def quantile(weights: Any, rank: Array) -> Array:
     """The index at each rank (0 to 1) of a distribution given by its weights."""
     total = np.cumsum(weights, dtype=float)
-    return np.minimum(np.searchsorted(total / total[-1], rank, side="right"), np.flatnonzero(weights)[-1])
+    index = np.searchsorted(total / total[-1], rank, side="right")
+    return np.asarray(np.minimum(index, np.flatnonzero(weights)[-1]))
 
 
 def choose(rng: Generator, weights: Any, size: int) -> Array:

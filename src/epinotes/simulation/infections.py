@@ -58,7 +58,7 @@ def draw_infections(
 
 
 def _infects(p: Parameters, people: People, rows: Infections, luck: Array, risk: Array) -> Array:
-    """Goes through everyone's first exposure, then their second…, as each infection protects from the next."""
+    """Everyone's first exposure, then their second…, as each infection protects from the next."""
     infects = np.zeros(len(luck), dtype=bool)
     last_day = np.full(len(people), -NEVER)
     immunity = np.zeros(len(people))

@@ -90,7 +90,7 @@ def parse(setting: str) -> tuple[str, Any]:
         return name.strip(), tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         raise InputError(
-            f"Cannot read --set '{setting}'. Write name=value, with a value such as 0.5, true, 2022-02-08 or [1, 2]."
+            f"Cannot read --set '{setting}'. Write name=value: a=0.5, a=true, a=2022-02-08, a=[1, 2]."
         ) from None
 
 

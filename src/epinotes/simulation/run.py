@@ -35,8 +35,8 @@ def simulate(
 ) -> Path:
     """Write the eight register tables, `truth.csv` and `simulation.json` in `folder`, and return it.
 
-    `overrides` maps dotted names of `parameters.toml` to values, applied after the scenario's. The same arguments
-    give the same bytes. An earlier simulation in `folder` is replaced; anything else there is refused.
+    `overrides` maps dotted names of `parameters.toml` to values, applied after the scenario's. The same
+    arguments give the same bytes. An earlier simulation in `folder` is replaced; anything else is refused.
     """
     for name, value, least in (("number of people", people, FEWEST_PEOPLE), ("seed", seed, 0)):
         if not isinstance(value, int | np.integer) or value < least:

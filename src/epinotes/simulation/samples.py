@@ -30,7 +30,7 @@ _POSITIVE, _NEGATIVE, _INDETERMINATE = (
     RESULTS.index(code) for code in ("positive", "negative", "indeterminate")
 )
 _ONSET = (0, 3, 5, 2, 0, 0, 0)
-"""Relative frequency of each of `SYMPTOMS` among the symptomatic: all within the week that Dossier 90 asks for."""
+"""Relative frequency of each of `SYMPTOMS` among the symptomatic: all within Dossier 90's seven days."""
 
 Columns = dict[str, Array]
 

@@ -39,7 +39,7 @@ def respondents(rng: Generator, p: Parameters, cohort: Cohort, population: int) 
     infected = np.isin(who, ill.who[early])
     admitted = np.isin(who, ill.who[early & cohort.by_infection(~cohort.stays.incidental)])
 
-    # An error is a borderline titre that neutralisation does not confirm, whether or not the person was infected.
+    # An error is a borderline titre that neutralisation does not confirm, infected or not.
     doubtful = chance(rng, np.minimum(p["defects.serology_errors"] * np.where(infected, 4, 1), 1), size)
     borderline = doubtful | (infected & chance(rng, p["serosurvey.borderline_share"], size))
     titre = np.select(

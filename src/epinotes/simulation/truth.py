@@ -1,8 +1,8 @@
 """`truth.csv`: what each note's estimates should find.
 
-Ratios come from the parameters. Where an estimand pools people whose risks differ, the risks are averaged over
-simulated exposures, against the same exposures without vaccine. No drawn outcome enters them. Dossier 72 and
-table A1 describe a finite population, so theirs are counts of what was drawn.
+Ratios come from the parameters. Where an estimand pools people whose risks differ, the risks are averaged
+over simulated exposures, against the same exposures without vaccine. No drawn outcome enters them. Dossier 72
+and table A1 describe a finite population, so theirs are counts of what was drawn.
 """
 
 from collections.abc import Iterator
@@ -39,7 +39,7 @@ _SURVEY_AGES = ("15-29", "30-39", "40-49", "50-59", "60-69", "70+")
 
 
 class _Expected:
-    """A cohort's exposures from February 2021, each with its expected events, as it is and were it unvaccinated."""
+    """A cohort's exposures from 2021 on, each with its expected events: as it is, and without vaccine."""
 
     def __init__(self, p: Parameters, cohort: Cohort) -> None:
         people, schedule, exposures = cohort.people, cohort.schedule, cohort.exposures
@@ -168,33 +168,52 @@ def _dossier_90(p: Parameters, x: _Expected) -> Rows:
             )
 
 
+def _at_equal_week(x: _Expected, rows: Array, cell: Array, outcome: str) -> Array:
+    """By cell, expected events over those without vaccine, once each week has a factor of its own.
+
+    A complete scheme wanes over Dossier 96's eight months, so its single ratio depends on how the weeks are
+    weighed: this is the weighing of a comparison at equal date.
+    """
+    week = (x.day[rows] + _LAGS["ward"]) // 7
+    events, reference = x.events[outcome][rows], x.reference[outcome][rows]
+    table = np.zeros((cell.max(initial=0) + 1, week.max(initial=0) + 1))
+    np.add.at(table, (cell, week), reference)
+    by_cell, by_week = np.bincount(cell, events, len(table)), np.bincount(week, events, table.shape[1])
+    factor = np.ones(len(by_week))
+    for _ in range(200):
+        ratio = by_cell / np.maximum(table @ factor, 1e-12)
+        factor = by_week / np.maximum(ratio @ table, 1e-12)
+    return np.asarray(ratio)
+
+
 def _dossier_96(p: Parameters, x: _Expected, planted: pd.DataFrame) -> Rows:
     during = x.during(_WAVES["wave3"][0], _WAVES["wave4"][1], _LAGS["ward"])
     during = during[x.mainland[during]]
-    classes = {
-        "unvaccinated": ("unvaccinated",),
-        "partial": ("partial",),
-        "complete": ("complete", "booster"),
-    }
-    classes |= {code: (code,) for code in statuses.GROUPS["partial"]}
-    for variant, age, status in product(("", "alpha", "delta"), ("0-39", *_ADULTS[1:]), classes):
-        rows = _in(x.aged(x.of(during, variant), age), x.state_on_admission, *classes[status])
-        key = {"variant": variant, "age": age, "status": status}
-        yield _row("conditional_risk", x.given(rows, "death", "hospital"), "death", **key)
-        if status != statuses.UNVACCINATED:
-            yield from (_row("relative_risk", x.ratio(rows, outcome), outcome, **key) for outcome in _SEVERE)
+    bands, classes = ("0-39", *_ADULTS[1:]), (statuses.UNVACCINATED, "partial", "complete")
+    pooled = np.searchsorted([1, statuses.FINE.index("complete_0_3m")], x.state_on_admission, side="right")
+    cell = np.searchsorted([40, 60, 80], x.age, side="right") * len(classes) + pooled
+    for variant in ("", "alpha", "delta"):
+        rows = x.of(during, variant)
+        ratios = {outcome: _at_equal_week(x, rows, cell[rows], outcome) for outcome in _SEVERE}
+        for index, (age, status) in enumerate(product(bands, classes)):
+            key = {"variant": variant, "age": age, "status": status}
+            members, reference = rows[cell[rows] == index], index - index % len(classes)
+            yield _row("conditional_risk", x.given(members, "death", "hospital"), "death", **key)
+            if index != reference and len(members):
+                for outcome, by_cell in ratios.items():
+                    yield _row("relative_risk", _quotient(by_cell[index], by_cell[reference]), outcome, **key)
 
     _, partial, complete = risks.status_time_ratios(p)
     by_age, by_variant = p["stays.age"] / p["stays.age"][2], p["stays.variant"] / p["stays.variant"][0]
     by_status = {"complete": complete} | dict.fromkeys(("partial", *statuses.GROUPS["partial"]), partial)
-    bands = {"60-79": by_age[3], "80+": by_age[4]} | ({"0-39": by_age[1]} if by_age[0] == by_age[1] else {})
+    by_band = {"60-79": by_age[3], "80+": by_age[4]} | ({"0-39": by_age[1]} if by_age[0] == by_age[1] else {})
     terms = {
         "status": by_status,
-        "age": bands,
+        "age": by_band,
         "variant": dict(zip(variants.CODES[1:], by_variant[1:], strict=True)),
     }
-    for name, ratios in (terms | {"group": {"male": p["stays.male"]}}).items():
-        yield from (_row("time_ratio", value, "hospital", **{name: code}) for code, value in ratios.items())
+    for name, levels in (terms | {"group": {"male": p["stays.male"]}}).items():
+        yield from (_row("time_ratio", value, "hospital", **{name: code}) for code, value in levels.items())
 
     for period, (first, last) in (_WAVES | {"full": (date.min, date.max)}).items():
         for rule, count in planted_rows(planted[planted["day"].between(day(first), day(last))]).items():

@@ -84,10 +84,11 @@ def _check_replaceable(folder: Path) -> None:
         return
     try:
         description = json.loads((folder / DESCRIPTION).read_text(encoding="utf-8"))
-        version, written = int(description["format_version"]), {DESCRIPTION, *description["files"]}
+        version = int(description["format_version"])
+        written = {DESCRIPTION, *description.get("files", ())}
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
-            f"{folder} holds files that are not a simulation, and was left as it is. Give a new or empty folder."
+            f"{folder} holds files that are not a simulation. Give a new or empty folder."
         ) from None
     if version > FORMAT_VERSION:
         raise InputError(
@@ -95,7 +96,7 @@ def _check_replaceable(folder: Path) -> None:
         )
     if added := sorted(set(listing(folder)) - written):
         raise InputError(
-            f"{folder / added[0]} is not part of the simulation and would be lost. Move it, or give another folder."
+            f"{folder / added[0]} is not simulated and would be lost. Move it, or give another folder."
         )
 
 
