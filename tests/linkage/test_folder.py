@@ -10,7 +10,7 @@ import traceback
 from pathlib import Path
 
 import pytest
-from linkage.patients import Patients, day
+from linkage.patients import Patients, day, set_aside
 
 from epinotes.cli import main
 from epinotes.errors import InputError
@@ -119,11 +119,10 @@ def test_a_run_killed_between_the_two_renamings_is_undone(registers, out):
 
 
 def test_a_disk_that_fails_leaves_the_former_folder(registers, out, monkeypatch, tmp_path):
-    before, write = content(out), engine.write
+    before = content(out)
     monkeypatch.setattr(engine, "write", lambda con, query, _: con.execute(f"COPY ({query}) TO '{tmp_path}'"))
     with pytest.raises(InputError, match="Check that the disk has room"):
         link(registers, out, rules=Rules(return_hours=1))
-    monkeypatch.setattr(engine, "write", write)
     assert content(out) == before
 
 
@@ -227,3 +226,15 @@ def test_the_command_names_a_missing_table(registers, tmp_path, capsys):
     (registers / "hospital.csv").unlink()
     status, said = run(capsys, registers, "--out", tmp_path / "linked")
     assert status == 2 and "no 'hospital' table" in said
+
+
+def test_a_mistyped_year_is_pointed_out_and_the_day_of_extraction_sets_it_aside(tmp_path, capsys):
+    people = patients()
+    for number in range(1000):
+        people.test(f"p{number}", 45)
+    people.test(WHO, 46 + 365)
+    registers, out = people.write(tmp_path / "registers"), tmp_path / "linked"
+    assert "'tests' seems to end on 2021-07-16, yet has 1 row" in run(capsys, registers, "--out", out)[1]
+    assert "Warning" not in run(capsys, registers, "--out", out, "--extraction", "16/07/2021")[1]
+    assert Linked.open(out).counts().last_day == day(45)
+    assert set_aside(Linked.open(out), "tests") == {"after_extraction": 1}

@@ -81,7 +81,7 @@ def linked(tmp_path_factory):
     people.person("third dose after 55 days", 0, 28, 83)
     people.person("third dose after 56 days", 0, 28, 84)
     people.person("same day", 0, 0)
-    people.person("impossible dates", date(1900, 1, 1), 0, date(2201, 1, 1))
+    people.person("impossible dates", date(1900, 1, 1), date(2020, 11, 30), 0, date(2201, 1, 1))
     people.person("declared in three", 0, 28, 56, roles=["primary", "primary", "completing"])
     people.person("declared in one", 0, 200, roles=["completing", "booster"])
     people.person("declared booster alone", 0, roles=["booster"])
@@ -140,6 +140,7 @@ def test_the_earlier_infection_can_be_dated_and_widened(under):
 def test_doses_that_do_not_count_are_counted(linked):
     assert set_aside(linked, "vaccinations") == {
         "impossible_date:date": 2,
+        "before_campaign": 1,
         "same_day": 1,
         "not_in_persons": 1,
     }

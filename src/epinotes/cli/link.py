@@ -1,5 +1,6 @@
 """`epinotes link`."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,12 @@ def link(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The linked folder. It will hold personal data.")],
     memory: Annotated[str, typer.Option(help="The memory to stay within, such as 8GB.")] = "2GB",
     threads: Annotated[int | None, typer.Option(help="Default: as many as cores and memory allow.")] = None,
+    extraction: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d", "%d/%m/%Y"], metavar="DAY", help="Set aside whatever is dated later."
+        ),
+    ] = None,
     max_set_aside: Annotated[
         float, typer.Option(help="The share of a table's rows that may be unreadable, from 0 to 1.")
     ] = 0.05,
@@ -20,7 +27,7 @@ def link(
     """Link tests, vaccinations and hospital stays, person by person."""
     from epinotes import linkage
 
-    rules = linkage.Rules(max_set_aside=max_set_aside)
+    rules = linkage.Rules(extraction=extraction.date() if extraction else None, max_set_aside=max_set_aside)
     with stages() as progress:
         linked = linkage.link(registers, out, rules=rules, memory=memory, threads=threads, progress=progress)
     for table, lines in linked.attrition.query("kind == 'rule'").groupby("table", sort=False):

@@ -109,7 +109,7 @@ def _build(
         for table in (*(table for table in COPIED if table in source.tables), *intake.BY_PERSON):
             progress(f"reading {table}")
             parts = 1 if table in COPIED else tables.parts
-            taken[table] = intake.take(con, source, table, scratch, parts, rules.max_set_aside)
+            taken[table] = intake.take(con, source, table, scratch, parts, rules)
             if table in COPIED:
                 engine.write(con, f"{taken[table].parts[0]} ORDER BY ALL", tables.file(table))
             if table == "population":
@@ -127,7 +127,7 @@ def _build(
     aggregate.counts().to_parquet(tables.file("counts"), index=False)
     aggregate.denominators().to_parquet(tables.file("denominators"), index=False)
     account.update(aggregate.account())
-    lines = attrition.table({table: rows.unreadable for table, rows in taken.items()}, account)
+    lines = attrition.table({table: rows.set_aside for table, rows in taken.items()}, account)
     lines.to_csv(tables.folder / "attrition.csv", index=False, lineterminator="\n")
     store.write(tables.folder, manifest)
 

@@ -1,13 +1,18 @@
 """Reading each register once: its rows typed, counted and dealt out by person."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 
 import pyarrow.parquet as pq
 
+from epinotes.errors import DataWarning
 from epinotes.linkage import engine
+from epinotes.linkage.rules import Rules
+from epinotes.linkage.template import literal
 from epinotes.sources.registers import Registers
 from epinotes.sources.tables import guarded
 
@@ -18,6 +23,7 @@ _MEMORY_A_ROW = 500
 """Bytes of the budget for each row of a part, at which the linkage of that part hardly spills."""
 _MOST_PARTS = 200
 """Each part is an open file while rows are dealt out."""
+_STRAY_DAYS, _STRAY_SHARE = 30, 0.001
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Intake:
     parts: list[str]
     """A query for the readable rows of each part."""
     read: int
-    unreadable: dict[str, int]
+    set_aside: dict[str, int]
     first: date | None = None
     last: date | None = None
     """A datetime for `hospital`."""
@@ -47,9 +53,9 @@ def _rows_about(file: Path) -> float:
 
 
 def take(
-    con: engine.Connection, registers: Registers, table: str, scratch: Path, parts: int, max_share: float
+    con: engine.Connection, registers: Registers, table: str, scratch: Path, parts: int, rules: Rules
 ) -> Intake:
-    """Copy a table for the linkage. Stops if more than `max_share` of its rows are unreadable."""
+    """Copy a table for the linkage. Stops if too many of its rows are unreadable."""
     source = f"SELECT * FROM {registers.view(con, table, scratch)}"
     with guarded(registers.files(table)[0]):
         if parts > 1:
@@ -58,15 +64,46 @@ def take(
             engine.hold(con, f"copy_{table}", source)
             copies = [f"SELECT * FROM copy_{table}"]
     whole = f"({' UNION ALL '.join(copies)})"
-    account = registers.account(con, table, whole, max_share=max_share)
-    unreadable = {"missing_id": 0} if table in BY_PERSON else {}
+    account = registers.account(con, table, whole, max_share=rules.max_set_aside)
+    set_aside = {"missing_id": 0} if table in BY_PERSON else {}
     for (column, reason), rows in sorted(account.set_aside.items()):
         rule = "missing_id" if reason == "missing identifier" else f"{reason.replace(' ', '_')}:{column}"
-        unreadable[rule] = rows
-    span = ()
-    if time := TIME_COLUMNS.get(table):
-        span = con.execute(f"SELECT min({time}), max({time}) FROM {whole} WHERE problem IS NULL").fetchall()[
-            0
-        ]
+        set_aside[rule] = rows
     kept = [f"SELECT * EXCLUDE (problem) FROM ({copy}) WHERE problem IS NULL" for copy in copies]
-    return Intake(kept, account.read, unreadable or {"unreadable": 0}, *span)
+    if table not in TIME_COLUMNS:
+        return Intake(kept, account.read, set_aside or {"unreadable": 0})
+
+    time = TIME_COLUMNS[table]
+    first = rules.campaign_from if table == "vaccinations" else date.min
+    last = rules.extraction or date.max
+    days = con.execute(
+        f"SELECT CAST({time} AS DATE), count(*), max({time}) FROM {whole} WHERE problem IS NULL"
+        " GROUP BY 1 ORDER BY 1"
+    ).fetchall()
+    if early := sum(rows for day, rows, _ in days if day < first):
+        set_aside["before_campaign"] = early
+    if late := sum(rows for day, rows, _ in days if day > last and day >= first):
+        set_aside["after_extraction"] = late
+    if early or late:
+        kept = [
+            f"{part} AND CAST({time} AS DATE) BETWEEN {literal(first)} AND {literal(last)}" for part in kept
+        ]
+    if not (days := [line for line in days if first <= line[0] <= last]):
+        return Intake(kept, account.read, set_aside)
+    _warn_of_strays(registers.folder, table, {day: rows for day, rows, _ in days})
+    return Intake(kept, account.read, set_aside, days[0][0], days[-1][2])
+
+
+def _warn_of_strays(folder: Path, table: str, rows: dict[date, int]) -> None:
+    """A mistyped year would pass for the end of the data, and stretch every open stay up to it."""
+    total = later = sum(rows.values())
+    for day, following in pairwise(rows):
+        later -= rows[day]
+        if (following - day).days > _STRAY_DAYS and later < _STRAY_SHARE * total:
+            warnings.warn(
+                f"{folder}: '{table}' seems to end on {day}, yet has {later} row(s) dated much later."
+                " Correct them, or give the day of extraction to `epinotes link --extraction`.",
+                DataWarning,
+                stacklevel=2,
+            )
+            return

@@ -53,6 +53,10 @@ class Rules:
     """What the stored tables depend on. Changing one of these links again."""
 
     status: StatusRules = field(default_factory=StatusRules)
+    extraction: date | None = None
+    """Doses, tests and hospital rows dated after this day are set aside."""
+    campaign_from: date = date(2020, 12, 1)
+    """An earlier dose is a mistyped date, and would otherwise complete a scheme."""
     pcr_types: tuple[str, ...] = ("pcr",)
     """The tests that count as PCR. The publications keep nasopharyngeal ones; add `saliva` to widen."""
     infection_gap: int = 15
