@@ -31,7 +31,7 @@ def _apply_style() -> None:
         )
     style.use(
         {
-            "font.family": ["Source Sans Pro", "DejaVu Sans"],
+            "font.family": "Source Sans Pro",
             "font.size": 8.5,
             "text.color": palette.INK,
             "text.parse_math": False,
@@ -75,9 +75,10 @@ def canvas(
 
 
 def svg(chart: Chart, mark: str = "") -> bytes:
-    """The chart as the same bytes on every run. `mark` is written in its corner, so a copy keeps it."""
+    """The chart as the same bytes on every run. `mark` is written along its edge, so a copy keeps it."""
     if mark:
-        chart.suptitle(mark, x=0.995, ha="right", size=7.5, weight=600, color=palette.SIMULATED)
+        chart.set_layout_engine("constrained", rect=(0, 0, 0.982, 1))
+        chart.text(1, 0.5, mark, rotation=90, ha="right", va="center", size=6.5, color=palette.SIMULATED)
     out = BytesIO()
     chart.savefig(out, format="svg", metadata={"Date": None, "Creator": None})
     return out.getvalue()
