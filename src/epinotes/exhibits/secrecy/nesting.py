@@ -1,0 +1,107 @@
+"""How the keys of tidy results nest: each code becomes the set of things that it stands for."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from datetime import date
+from itertools import pairwise
+
+import pandas as pd
+
+from epinotes.domain import ages, geography, statuses
+
+Extent = frozenset[Hashable]
+"""One code holds another when its extent does; two codes share nobody when their extents are disjoint."""
+
+_SCOPES = {
+    "": {"no_test", "other_motive", "for_covid"},
+    "all": {"no_test", "other_motive", "for_covid"},
+    "pcr": {"other_motive", "for_covid"},
+}
+_OUTCOMES = {
+    "tests": {"negative", "no_symptom", "symptomatic"},
+    "positive": {"no_symptom", "symptomatic"},
+    "hospital": {"ward_only", "both", "critical_only"},
+    "ward": {"ward_only", "both"},
+    "critical": {"both", "critical_only"},
+}
+_GROUP_FAMILIES = {
+    "sex": ("male", "female"),
+    "zone": ("north", "south"),
+    "region": tuple(geography.REGIONS),
+    "comorbidity": ("comorbidity", "no_comorbidity"),
+    "stay": ("ended", "ongoing"),
+    "infection": ("no_infection", "infection", "infection_not_omicron"),
+}
+_FAMILY_OF = {code: family for family, codes in _GROUP_FAMILIES.items() for code in codes}
+_GROUPS = {"infection": {"infection_omicron", "infection_not_omicron"}}
+
+FLOW = "item remaining"
+"""The dimension whose members are the rows left after each step, each holding the next."""
+
+
+def dimensions(results: pd.DataFrame, periods: Mapping[str, tuple[date, date]]) -> pd.DataFrame:
+    """A column of extents for each way of breaking the figures down."""
+    columns = {
+        "outcome": _extents(results["outcome"], lambda code: _OUTCOMES.get(code, {code})),
+        "scope": _extents(results["scope"], lambda code: _SCOPES.get(code, {code})),
+        "variant": _parts(results["variant"]),
+        "age": _extents(results["age"], _years),
+        "status": _extents(results["status"], statuses.members),
+        "time": _time(results, periods),
+    }
+    for family, codes in _families(results).items():
+        if family == FLOW:
+            steps = [code for code in codes.unique() if code]
+            left = {"": range(-1, len(steps))} | {code: range(i, len(steps)) for i, code in enumerate(steps)}
+            columns[family] = _extents(codes, left.__getitem__)
+        else:
+            columns[family] = _parts(codes)
+    return pd.DataFrame(columns, index=results.index)
+
+
+def _extents(codes: "pd.Series[str]", meaning: Callable[[str], Iterable[Hashable]]) -> list[Extent]:
+    known = {code: frozenset(meaning(code)) for code in codes.unique()}
+    return [known[code] for code in codes]
+
+
+def _parts(codes: "pd.Series[str]") -> list[Extent]:
+    """Codes that share nobody; the empty one holds them all, and maybe more."""
+    parts = {code: _GROUPS.get(code, {code}) for code in codes.unique()}
+    return _extents(codes, lambda code: parts[code] if code else {""}.union(*parts.values()))
+
+
+def _years(band: str) -> Iterable[Hashable]:
+    try:
+        low, high = ages.bounds(band)
+    except ValueError:
+        return {band}
+    return range(low, high + 1)
+
+
+def _families(results: pd.DataFrame) -> dict[str, "pd.Series[str]"]:
+    """`group` and `item` as a column a family, such as `group sex` or `item pathway`."""
+    found: dict[str, dict[Hashable, str]] = {}
+    for name in ("group", "item"):
+        for row, code in results.loc[results[name] != "", name].items():
+            for part in code.split("|"):
+                family = part.partition(":")[0] if ":" in part else _FAMILY_OF.get(part, part)
+                found.setdefault(f"{name} {family}", {})[row] = part
+    return {name: pd.Series(codes).reindex(results.index, fill_value="") for name, codes in found.items()}
+
+
+def _time(results: pd.DataFrame, periods: Mapping[str, tuple[date, date]]) -> list[Extent]:
+    """Days are pooled into the runs that no figure's period cuts, to keep the sets small."""
+    spans: list[tuple[int, int] | str] = []
+    for period, day, days in zip(results["period"], results["date"], results["days"].fillna(1), strict=True):
+        if not pd.isna(day):
+            spans.append((day.toordinal() + 1 - int(days), day.toordinal() + 1))
+        elif period in periods:
+            spans.append((periods[period][0].toordinal(), periods[period][1].toordinal() + 1))
+        else:
+            spans.append(period)
+    runs = list(pairwise(sorted({cut for span in spans if not isinstance(span, str) for cut in span})))
+    known: dict[tuple[int, int] | str, Extent] = {
+        span: frozenset([span] if isinstance(span, str) else [run for run in runs if span[0] <= run[0] < span[1]])
+        for span in set(spans)
+    }
+    known[""] = frozenset([""]).union(*known.values())
+    return [known[span] for span in spans]

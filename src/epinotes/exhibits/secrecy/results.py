@@ -1,0 +1,76 @@
+"""Secrecy for a note's tidy results."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from epinotes.domain.results import FULL_KEY, VALUES, WITHHELD
+from epinotes.exhibits.secrecy.nesting import dimensions
+from epinotes.exhibits.secrecy.suppression import withhold
+from epinotes.exhibits.secrecy.sums import DUST, find_sums
+
+COUNTS = ("count", "share", "rate", "daily_mean")
+"""Measures that give away `n`, the count of the cell that their key names."""
+
+Periods = Mapping[str, tuple[date, date]]
+
+
+def protect(results: pd.DataFrame, secrecy: int, periods: Periods) -> pd.DataFrame:
+    """The results without the counts from 1 to `secrecy` − 1, nor anything that gives one back."""
+    if secrecy <= 1:
+        return results
+    out = _without_overlaps(results).copy()
+    n, base = out["n"], out["base"]
+    others = (base - n).where(out["measure"].isin(["share", "conditional_risk"]))
+    withheld = _small(n, secrecy) | _small(base, secrecy) | _small(others, secrecy)
+    withheld |= _revealing(out, secrecy, periods)
+    out.loc[withheld, list(VALUES)] = np.nan
+    out.loc[withheld, "flag"] = WITHHELD
+    return out
+
+
+def _small(counts: "pd.Series[float]", secrecy: int) -> "pd.Series[bool]":
+    return (counts > DUST) & (counts < secrecy)
+
+
+def _without_overlaps(results: pd.DataFrame) -> pd.DataFrame:
+    """Rolling series cut down to points that share no day: two neighbours differ by single days' counts."""
+    dated = results[results["days"] > 1].sort_values("date")
+    series = [dated[name] for name in FULL_KEY if name != "date"]
+    step = dated["date"].groupby(series).diff().dt.days
+    rolling = dated[(step < dated["days"]).groupby(series).transform("any").astype(bool)]
+    behind = (rolling["date"].max() - rolling["date"]).dt.days
+    return results.drop(rolling.index[behind % rolling["days"] != 0])
+
+
+def _revealing(results: pd.DataFrame, secrecy: int, periods: Periods) -> "pd.Series[bool]":
+    """The rows on a cell that must be hidden, and the ratios that have such a cell above or below the line."""
+    extents = dimensions(results, periods)
+    places = list(extents.itertuples(index=False, name=None))
+    n, base = results["n"].round(6).tolist(), results["base"].round(6).tolist()
+    counting = np.flatnonzero(results["measure"].isin(COUNTS) & results["n"].notna())
+    cells: dict[tuple[object, float], int] = {}
+    for row in sorted(counting, key=lambda row: results["measure"].iat[row] != "share"):
+        cells.setdefault((places[row], n[row]), row)
+    rows = sorted(cells.values())
+    shared = results["base"].where(results["measure"] == "share").to_numpy()
+    sums = find_sums([places[row] for row in rows], results["n"].to_numpy()[rows].tolist(), shared[rows].tolist(), secrecy)
+    hidden = [rows[cell] for cell in withhold(sums, secrecy, len(rows)) if cell < len(rows)]
+
+    # A ratio does not say which cell its base is, so the base is recognised by its value.
+    time, outcome = extents["time"].tolist(), results["outcome"].tolist()
+    hidden_places = {places[row] for row in hidden}
+    at_the_time = {(time[row], n[row]) for row in hidden}
+    of_the_outcome = {(outcome[row], n[row]) for row in hidden}
+    return pd.Series(
+        [
+            (places[row] in hidden_places and n[row] == n[row])
+            or (time[row], base[row]) in at_the_time
+            or (measure == "change" and not of_the_outcome.isdisjoint((outcome[row], count) for count in (n[row], base[row])))
+            for row, measure in enumerate(results["measure"])
+        ],
+        results.index,
+        dtype=bool,
+    )

@@ -1,0 +1,86 @@
+"""Withhold further counts until no small one follows from those that remain."""
+
+from collections import deque
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.linalg import null_space
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from epinotes.exhibits.secrecy.sums import DUST, Sums
+
+
+def withhold(sums: Sums, secrecy: int, printed: int) -> set[int]:
+    """The positions to withhold. Only the first `printed` counts can be chosen as cover, and never a zero."""
+    small = {cell for cell, count in enumerate(sums.counts) if DUST < count < secrecy}
+    table = _Table(sums, secrecy, printed)
+    table.hide(small)
+    # Covering each equation is not enough: several together can still give a count away.
+    while cover := {cell for cell in map(table.nearest_cover, table.solvable() & small) if cell is not None}:
+        table.hide(cover)
+    return table.hidden
+
+
+class _Table:
+    def __init__(self, sums: Sums, secrecy: int, printed: int) -> None:
+        self.counts, self.equations, self.secrecy, self.printed = sums.counts, sums.equations, secrecy, printed
+        self.hidden: set[int] = set()
+        self.equations_of: list[list[int]] = [[] for _ in self.counts]
+        for number, cells in enumerate(self.equations):
+            for cell in cells:
+                self.equations_of[cell].append(number)
+
+    def hide(self, cells: Iterable[int]) -> None:
+        """Hide these, then whatever each equation needs so as not to give them back."""
+        queue = deque(sorted(cells))
+        self.hidden.update(queue)
+        while queue:
+            for number in self.equations_of[queue.popleft()]:
+                while self._leaks(number) and (cover := self._cover(self.equations[number])) is not None:
+                    self.hidden.add(cover)
+                    queue.append(cover)
+
+    def _leaks(self, number: int) -> bool:
+        """Whether it gives a hidden count, or a small sum of them."""
+        cells = self.equations[number]
+        hidden = [cell for cell in cells if cell in self.hidden]
+        if cells[0] in self.hidden:
+            return len(hidden) == 1
+        return len(hidden) == 1 or DUST < sum(self.counts[cell] for cell in hidden) < self.secrecy
+
+    def _cover(self, cells: Iterable[int]) -> int | None:
+        """The smallest count that is still shown; of equal ones, a part rather than its total."""
+        shown = [cell for cell in cells if cell < self.printed and cell not in self.hidden and self.counts[cell] > DUST]
+        return min(reversed(shown), key=self.counts.__getitem__, default=None)
+
+    def nearest_cover(self, start: int) -> int | None:
+        seen, ring = {start}, [start]
+        while ring:
+            around = sorted({other for cell in ring for number in self.equations_of[cell] for other in self.equations[number]} - seen)
+            if (cover := self._cover(around)) is not None:
+                return cover
+            seen.update(around)
+            ring = [cell for cell in around if cell in self.hidden]
+        return None
+
+    def solvable(self) -> set[int]:
+        """The hidden counts that take one value in every solution of the equations."""
+        hidden = sorted(self.hidden)
+        entries = [
+            (number, column, 1.0 if self.equations[number][0] == cell else -1.0)
+            for column, cell in enumerate(hidden)
+            for number in self.equations_of[cell]
+        ]
+        if not entries:
+            return set()
+        rows, columns, signs = zip(*entries, strict=True)
+        matrix = csr_array((signs, (rows, columns)), shape=(len(self.equations), len(hidden)))
+        gram = (matrix.T @ matrix).tocsr()
+        labels = connected_components(abs(matrix).T @ abs(matrix), directed=False)[1]
+        found: set[int] = set()
+        for label in np.unique(labels[list(columns)]):
+            members = np.flatnonzero(labels == label)
+            freedom = np.abs(null_space(gram[members][:, members].toarray(), rcond=1e-10)).sum(axis=1)
+            found.update(hidden[member] for member in members[freedom < 1e-7])
+        return found
