@@ -29,7 +29,7 @@ _GROUP_FAMILIES = {
     "region": tuple(geography.REGIONS),
     "comorbidity": ("comorbidity", "no_comorbidity"),
     "stay": ("ended", "ongoing"),
-    "infection": ("no_infection", "infection", "infection_not_omicron"),
+    "infection": ("no_infection", "infection", "infection_omicron", "infection_not_omicron"),
 }
 _FAMILY_OF = {code: family for family, codes in _GROUP_FAMILIES.items() for code in codes}
 _GROUPS = {"infection": {"infection_omicron", "infection_not_omicron"}}
@@ -100,7 +100,9 @@ def _time(results: pd.DataFrame, periods: Mapping[str, tuple[date, date]]) -> li
             spans.append(period)
     runs = list(pairwise(sorted({cut for span in spans if not isinstance(span, str) for cut in span})))
     known: dict[tuple[int, int] | str, Extent] = {
-        span: frozenset([span] if isinstance(span, str) else [run for run in runs if span[0] <= run[0] < span[1]])
+        span: frozenset(
+            [span] if isinstance(span, str) else [run for run in runs if span[0] <= run[0] < span[1]]
+        )
         for span in set(spans)
     }
     known[""] = frozenset([""]).union(*known.values())
