@@ -38,3 +38,6 @@ OVERSEAS = ("GUA", "MAR", "GUY", "LRE", "MAY")
 MAINLAND = tuple(code for code in REGIONS if code not in OVERSEAS)
 
 REGION_OF = {department: code for code, region in REGIONS.items() for department in region.departments}
+
+NORTH = ("BFC", "CVL", "GES", "HDF", "IDF", "NOR")
+"""Dossier 72's northern zone; the rest of the mainland is its southern one."""
