@@ -82,7 +82,9 @@ def fit_poisson(
     column, index = by_cell.ngroup().to_numpy(), by_cell.size().index
     shape = (int(row.max(initial=-1)) + 1, len(index))
     flat = row * shape[1] + column
-    table = _Table(*(np.bincount(flat, v, shape[0] * shape[1]).reshape(shape) for v in values.T))
+    table = _Table(
+        *(np.bincount(flat, v, shape[0] * shape[1]).astype(float).reshape(shape) for v in values.T)
+    )
 
     family = np.zeros(shape[1], np.intp)
     if isinstance(dispersion, str):

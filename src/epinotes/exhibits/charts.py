@@ -172,7 +172,7 @@ def date_axis(ax: Axes, start: date, end: date, *, ticks: int = 10) -> None:
 
 def position(days: Sequence[date] | pd.Index) -> list[float]:
     """Where days lie on a date axis."""
-    return list(dates.date2num(pd.DatetimeIndex(days).to_numpy()))  # type: ignore[no-untyped-call]
+    return list(dates.date2num(pd.DatetimeIndex(list(days)).to_numpy()))  # type: ignore[no-untyped-call]
 
 
 def category_axis(ax: Axes, labels: Sequence[str], *, banded: bool = False) -> None:

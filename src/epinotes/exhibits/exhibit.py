@@ -9,8 +9,8 @@ from matplotlib.figure import Figure as Chart
 
 from epinotes.domain.results import NOT_ESTIMABLE, WITHHELD
 from epinotes.exhibits import charts
-from epinotes.exhibits.figures import Figures
-from epinotes.exhibits.french import typeset
+from epinotes.exhibits.figures import MARKS, Figures
+from epinotes.exhibits.french import capital, typeset
 from epinotes.exhibits.tables import Table
 
 SIMULATED = "Données simulées"
@@ -47,7 +47,12 @@ class Exhibit:
             "Champ": self.champ,
             "Source": self.source or source,
         }
-        return [(label, typeset(text)) for label, text in lines.items() if text]
+        marks = tuple(MARKS.values())
+        return [
+            (label, typeset(text if text.startswith(marks) else capital(text)))
+            for label, text in lines.items()
+            if text
+        ]
 
     def words(self) -> pd.DataFrame:
         """The content of a table of definitions."""

@@ -47,7 +47,8 @@ class Figure:
     @property
     def day(self) -> date:
         """The date of a point of a series."""
-        return pd.Timestamp(self.key["date"]).date()
+        day: date = self.key["date"].date()
+        return day
 
     @property
     def _unit(self) -> str:
@@ -64,17 +65,20 @@ class Figure:
         if measure in ("rate", "daily_mean", "dispersion", "conditional_risk", "hospitalisation_rate"):
             return french.decimals_for(self.value, most=2)
         # Rounding must not turn "a few" into none, nor "nearly all" into all.
-        return int(measure in PERCENTAGES and (0 < abs(self.value) < 0.5 or 99.5 <= self.value < 100))
+        return int(measure in PERCENTAGES and (0 < abs(self.value) < 0.5 or 99.5 <= self.value < 100 - 1e-9))
 
     def number(self, decimals: int | None = None, *, signed: bool = False) -> Text:
         """The value without its unit, as in a table."""
         if not self:
             return Text(MARKS[self.flag])
+        if decimals is None and self._unit and 99.95 <= self.value < 100 - 1e-9:
+            return Text(f">{NBSP}{french.number(99.9, 1)}")
         return french.number(self.value, self._decimals(decimals), signed=signed)
 
     def text(self, decimals: int | None = None, *, signed: bool = False) -> Text:
         """`42 %`."""
-        return Text(self.number(decimals, signed=signed) + (self._unit if self else ""))
+        number = self.number(decimals, signed=signed).replace(f">{NBSP}", "plus de ")
+        return Text(number + (self._unit if self else ""))
 
     def size(self, decimals: int | None = None) -> Text:
         """The value without its sign, after « en baisse de »."""
@@ -196,6 +200,6 @@ def _key(value: str | date) -> Any:
 def release(
     results: pd.DataFrame, secrecy: int, periods: Mapping[str, tuple[date, date]] | None = None
 ) -> Figures:
-    """Withhold what secrecy asks. `periods` dates the period keys, so that a series is seen to add up to them."""
+    """Withhold what secrecy asks. `periods` dates the period keys, to which a series adds up."""
     protected = protect(results.reset_index(drop=True), secrecy, periods or {})
     return Figures(protected[[*FULL_KEY, *VALUES, "flag"]])

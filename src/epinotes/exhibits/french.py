@@ -95,6 +95,7 @@ def english(text: str) -> Text:
     """Numbers printed by this module, for an English summary: `1,234.5%`."""
     return Text(
         re.sub(r"(?<=\d),(?=\d)", ".", text)
+        .replace("plus de ", "over ")
         .replace(THIN, ",")
         .replace(NBSP + "%", "%")
         .replace(NBSP + ";", ";")

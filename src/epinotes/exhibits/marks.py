@@ -16,6 +16,7 @@ class Curve(NamedTuple):
     colour: str
     points: pd.DataFrame
     """As `Figures.series` gives them."""
+    dashed: bool = False
 
 
 def lines(
@@ -23,9 +24,9 @@ def lines(
 ) -> None:
     """Curves from zero up, with their intervals as bands and their names at the right edge."""
     ends = []
-    for label, colour, points in curves:
+    for label, colour, points, dashed in curves:
         x, known = np.array(charts.position(points.index)), points["value"].notna()
-        ax.plot(x, points["value"], color=colour, linewidth=width)
+        ax.plot(x, points["value"], color=colour, linewidth=width, linestyle="--" if dashed else "-")
         # A point between two gaps draws no line.
         alone = known & ~known.shift(1, fill_value=False) & ~known.shift(-1, fill_value=False)
         ax.plot(x[alone.to_numpy()], points["value"][alone], ".", color=colour, markersize=3)

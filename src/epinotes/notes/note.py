@@ -58,7 +58,7 @@ class Note(Generic[D]):
         self._seed = getattr(self.design, "seed", read_value("seed", given.get("seed"), int | None))
         paths = given.get("data", [])
         self.data = open_data(
-            [Path(path) for path in (paths if isinstance(paths, list | tuple) else [paths]) if path]
+            [str(path) for path in (paths if isinstance(paths, list | tuple) else [paths]) if path]
         )
         secrecy = read_value("secrecy", given.get("secrecy"), int | None)
         if secrecy is not None and secrecy < 0:

@@ -63,24 +63,32 @@ class Data:
     def can_link(self) -> bool:
         return all(map(self.has, layout.LINKED))
 
-    def missing(self, *tables: str) -> str | None:
+    def missing(self, *tables: str, needs: Sequence[str] = layout.LINKED) -> str | None:
         """Why a note that needs the linkage, and these further tables, cannot be made."""
         if not self.files(*_PERSONAL_KINDS):
             return "it needs person-level registers, raw or linked."
-        if absent := [table for table in (*layout.LINKED, *tables) if not self.has(table)]:
+        if absent := [table for table in (*needs, *tables) if not self.has(table)]:
             return f"the registers lack {', '.join(map(repr, absent))}."
         return None
 
     @cached_property
     def linked(self) -> Linked:
-        """The linked registers. Raw ones are linked into the work folder, once for as long as they do not change."""
-        if reason := self.missing():
+        """The linked registers. Raw ones are linked into the work folder, and again only if they change."""
+        return self._link(layout.LINKED)
+
+    @cached_property
+    def linked_events(self) -> Linked:
+        """As `linked`, for a note that reads no vaccination status: tests and hospital rows are enough."""
+        return self.linked if self.can_link else self._link(layout.EVENTS)
+
+    def _link(self, needs: Sequence[str]) -> Linked:
+        if reason := self.missing(needs=needs):
             raise InputError(f"Cannot link: {reason}")
         if self.registers is None:
             return Linked.open(self.files("linked")[0])
         folder = self.registers.folder.resolve()
         name = hashlib.sha256(os.fsencode(folder)).hexdigest()[:12]
-        return link(folder, work_folder() / f"linked-{name}", progress=self.progress)
+        return link(folder, work_folder() / f"linked-{name}", progress=self.progress, partial=True)
 
     def prepare(self) -> None:
         """Link now, if that will be needed, so that notes rendered side by side find it done."""

@@ -1,6 +1,6 @@
 """The bulletins' risk model on the `counts` table.
 
-events(week, region, age, status, outcome) ~ Poisson(person-days × risk(week, region) × risk(age, status, outcome))
+    events ~ Poisson(person-days × risk(week, region) × risk(age, status, outcome))
 
 A hospital event is moved back by its lag, to about the day of its test, and set against the population of
 that day. Person-days count only where the events that they lead to are observed.
@@ -59,7 +59,7 @@ def weekly_table(table: pd.DataFrame, model: RiskModel, exposure: str = "populat
         events = of_variant(table, event, model.variant, lag, model.eras)
         shifted = table["date"] - timedelta(lag)
         days = model.period.calendar()[: max(model.period.days - lag, 0)].difference(
-            shifted[events.isna()].unique()
+            pd.DatetimeIndex(shifted[events.isna()])
         )
         if stock.notna().any():
             days = days.intersection(table["date"][stock.notna()].unique())

@@ -8,8 +8,8 @@ import pandas as pd
 
 from epinotes.domain.results import FULL_KEY, VALUES, WITHHELD
 from epinotes.exhibits.secrecy.nesting import dimensions
-from epinotes.exhibits.secrecy.suppression import withhold
 from epinotes.exhibits.secrecy.sums import DUST, find_sums
+from epinotes.exhibits.secrecy.suppression import withhold
 
 COUNTS = ("count", "share", "rate", "daily_mean")
 """Measures that give away `n`, the count of the cell that their key names."""
@@ -46,7 +46,7 @@ def _without_overlaps(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def _revealing(results: pd.DataFrame, secrecy: int, periods: Periods) -> "pd.Series[bool]":
-    """The rows on a cell that must be hidden, and the ratios that have such a cell above or below the line."""
+    """The rows on a cell that must be hidden, and the ratios of which such a cell is a term."""
     extents = dimensions(results, periods)
     places = list(extents.itertuples(index=False, name=None))
     n, base = results["n"].round(6).tolist(), results["base"].round(6).tolist()
@@ -56,7 +56,9 @@ def _revealing(results: pd.DataFrame, secrecy: int, periods: Periods) -> "pd.Ser
         cells.setdefault((places[row], n[row]), row)
     rows = sorted(cells.values())
     shared = results["base"].where(results["measure"] == "share").to_numpy()
-    sums = find_sums([places[row] for row in rows], results["n"].to_numpy()[rows].tolist(), shared[rows].tolist(), secrecy)
+    sums = find_sums(
+        [places[row] for row in rows], results["n"].to_numpy()[rows].tolist(), shared[rows].tolist(), secrecy
+    )
     hidden = [rows[cell] for cell in withhold(sums, secrecy, len(rows)) if cell < len(rows)]
 
     # A ratio does not say which cell its base is, so the base is recognised by its value.
@@ -68,7 +70,10 @@ def _revealing(results: pd.DataFrame, secrecy: int, periods: Periods) -> "pd.Ser
         [
             (places[row] in hidden_places and n[row] == n[row])
             or (time[row], base[row]) in at_the_time
-            or (measure == "change" and not of_the_outcome.isdisjoint((outcome[row], count) for count in (n[row], base[row])))
+            or (
+                measure == "change"
+                and not of_the_outcome.isdisjoint((outcome[row], count) for count in (n[row], base[row]))
+            )
             for row, measure in enumerate(results["measure"])
         ],
         results.index,

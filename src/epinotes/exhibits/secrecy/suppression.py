@@ -24,7 +24,12 @@ def withhold(sums: Sums, secrecy: int, printed: int) -> set[int]:
 
 class _Table:
     def __init__(self, sums: Sums, secrecy: int, printed: int) -> None:
-        self.counts, self.equations, self.secrecy, self.printed = sums.counts, sums.equations, secrecy, printed
+        self.counts, self.equations, self.secrecy, self.printed = (
+            sums.counts,
+            sums.equations,
+            secrecy,
+            printed,
+        )
         self.hidden: set[int] = set()
         self.equations_of: list[list[int]] = [[] for _ in self.counts]
         for number, cells in enumerate(self.equations):
@@ -51,13 +56,25 @@ class _Table:
 
     def _cover(self, cells: Iterable[int]) -> int | None:
         """The smallest count that is still shown; of equal ones, a part rather than its total."""
-        shown = [cell for cell in cells if cell < self.printed and cell not in self.hidden and self.counts[cell] > DUST]
+        shown = [
+            cell
+            for cell in cells
+            if cell < self.printed and cell not in self.hidden and self.counts[cell] > DUST
+        ]
         return min(reversed(shown), key=self.counts.__getitem__, default=None)
 
     def nearest_cover(self, start: int) -> int | None:
         seen, ring = {start}, [start]
         while ring:
-            around = sorted({other for cell in ring for number in self.equations_of[cell] for other in self.equations[number]} - seen)
+            around = sorted(
+                {
+                    other
+                    for cell in ring
+                    for number in self.equations_of[cell]
+                    for other in self.equations[number]
+                }
+                - seen
+            )
             if (cover := self._cover(around)) is not None:
                 return cover
             seen.update(around)

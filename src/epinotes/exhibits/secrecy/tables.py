@@ -15,7 +15,10 @@ from epinotes.exhibits.secrecy.sums import DUST
 
 _FAMILIES = (
     ("tests", "tests_symptomatic", "positive", "symptomatic"),
-    *(tuple(counts.column(outcome, scope) for scope in counts.SCOPES) for outcome in counts.HOSPITAL_OUTCOMES),
+    *(
+        tuple(counts.column(outcome, scope) for scope in counts.SCOPES)
+        for outcome in counts.HOSPITAL_OUTCOMES
+    ),
     ("population",),
 )
 _NATIONAL_ROW = ["date", "status", "scheme", "infection"]
@@ -37,7 +40,9 @@ def _protect(table: pd.DataFrame, secrecy: int) -> pd.DataFrame:
         hidden = _hidden(_parts(out, names), line, pd.Series(False, out.index), secrecy)
         if split := [name for name in names if f"{name}_omicron" in out]:
             omicron = out[[f"{name}_omicron" for name in split]].set_axis(split, axis=1)
-            parts = pd.concat([_parts(omicron, split), _parts(out[split] - omicron, split)], axis=1, ignore_index=True)
+            parts = pd.concat(
+                [_parts(omicron, split), _parts(out[split] - omicron, split)], axis=1, ignore_index=True
+            )
             out.loc[_hidden(parts, line, hidden, secrecy), [f"{name}_omicron" for name in split]] = np.nan
         out.loc[hidden, names] = np.nan
     return out.set_axis(table.index)
@@ -53,7 +58,9 @@ def _parts(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     return pd.concat(parts, axis=1, ignore_index=True).fillna(0).abs()
 
 
-def _hidden(parts: pd.DataFrame, line: "pd.Series[int]", already: "pd.Series[bool]", secrecy: int) -> "pd.Series[bool]":
+def _hidden(
+    parts: pd.DataFrame, line: "pd.Series[int]", already: "pd.Series[bool]", secrecy: int
+) -> "pd.Series[bool]":
     def small(values: pd.DataFrame) -> pd.DataFrame:
         return (values > DUST) & (values < secrecy)
 

@@ -46,12 +46,12 @@ def omicron_shares(b: Bulletin) -> Text:
     shares = b.week.where(measure="share", scope="pcr", variant="omicron")
     outcomes = [name for name in ("positive", *b.edition.hospital_outcomes) if name not in b.edition.borrowed]
     parts = [f"{share} des {OUTCOMES[name].many}" for name in outcomes if (share := shares.one(outcome=name))]
-    return Text(f"Dans la semaine {b.week_span}, Omicron représente {french.join(parts)}." if parts else "")
+    return Text(f"Omicron représente {french.join(parts)} de la semaine." if parts else "")
 
 
 def borrowed(b: Bulletin, *outcomes: str) -> str:
     if b.edition.by_variant and "death" in outcomes and "death" in b.edition.borrowed:
-        return "La source ne donne pas la part d’Omicron parmi les décès : celle des soins critiques leur est appliquée."
+        return "Faute de la part d’Omicron parmi les décès, celle des soins critiques leur est appliquée."
     return ""
 
 
@@ -81,15 +81,14 @@ def daily_events(b: Bulletin, outcome: str) -> Exhibit:
     charts.provisional(ax, edition.end, edition.span.end)
 
     read = total.latest(edition.end)
+    mean = read.counted(name.one, name.many)
     by = french.join(["le variant"] * edition.by_variant + ["le motif d’admission"] * (len(scopes) > 1))
     return Exhibit(
         f"fig-a{_NUMBER[outcome]}",
         f"{french.capital(name.many)} par jour" + (f", selon {by}" if by else ""),
         chart,
         means.where(variant=kinds, scope=scopes) + total,
-        lecture=f"{french.week_of(read.day)}, on compte en moyenne {read.counted(name.one, name.many)} par jour."
-        if read
-        else "",
+        lecture=f"{french.week_of(read.day)}, on compte en moyenne {mean} par jour." if read else "",
         note=wording.sentences(b.provisional, borrowed(b, outcome)),
         champ=b.champ("" if outcome == "positive" else "patients dont un test PCR positif a été retrouvé"),
     )
@@ -116,25 +115,26 @@ def _omicron_progress(b: Bulletin, name: str, scope: str, patients: str) -> Exhi
     for outcome in (*tests, *hospital):
         points = shares.series(outcome=outcome, scope=scope if outcome in hospital else "pcr")
         points = points.shift(-lags.get(outcome, 0), freq="D").loc[str(first) : str(last)]
-        curves.append(marks.Curve(OUTCOMES[outcome].label, palette.OUTCOME[outcome], points))
+        dashed = outcome == "symptomatic"  # it often lies on the curve of all positive tests
+        curves.append(marks.Curve(OUTCOMES[outcome].label, palette.OUTCOME[outcome], points, dashed))
     chart, (ax,) = charts.canvas(56)
     marks.lines(ax, curves, top=102)
     charts.date_axis(ax, first, last)
     charts.value_axis(ax)
     charts.unit(ax, "En %, sur sept jours, à la date présumée du test")
     read = shares.where(outcome="ward", scope=scope).latest(min(edition.end, last))
-    moved = french.join(f"de {lags[outcome]} jours pour les {OUTCOMES[outcome].many}" for outcome in hospital)
+    moved = french.join(f"{lags[name]} jours ({french.lower(OUTCOMES[name].label)})" for name in hospital)
     return Exhibit(
         name,
         f"Part d’Omicron parmi les tests positifs et parmi les patients {patients}",
         chart,
         data,
         lecture=(
-            f"{french.week_of(read.day)}, Omicron représente {read} des {OUTCOMES['ward'].many} de ces patients ; "
-            f"ce point est placé au {french.day(read.day - timedelta(lags['ward']))}."
+            f"{french.week_of(read.day)}, Omicron représente {read} des {OUTCOMES['ward'].many} "
+            f"de ces patients ; ce point est placé au {french.day(read.day - timedelta(lags['ward']))}."
             if read
             else ""
         ),
-        note=f"Les courbes hospitalières sont reculées {moved}.",
+        note=f"Les courbes hospitalières sont reculées de {moved}.",
         champ=b.champ(),
     )

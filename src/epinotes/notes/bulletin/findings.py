@@ -10,6 +10,13 @@ from epinotes.notes.bulletin.context import Bulletin
 from epinotes.notes.bulletin.risks import against, shown_statuses
 from epinotes.notes.vocabulary import OUTCOMES, STATUS_PHRASES
 
+_HARMS = {
+    "symptomatic": "l’infection symptomatique",
+    "ward": "l’hospitalisation conventionnelle",
+    "critical": "l’entrée en soins critiques",
+    "death": "le décès à l’hôpital",
+}
+
 
 def has_risks(b: Bulletin) -> bool:
     return bool(b.figures.where(measure="conditional_risk").known())
@@ -19,133 +26,128 @@ def has_protection(b: Bulletin) -> bool:
     return bool(b.figures.where(measure="protection", status=shown_statuses(b), group="").known())
 
 
-def _by_age(b: Bulletin, **keys: str) -> dict[str, Figure]:
-    figures = b.figures.where(**({"measure": "protection", "scope": "pcr"} | keys))
+def by_age(
+    b: Bulletin, variant: str, status: str, outcome: str = "ward", measure: str = "protection"
+) -> dict[str, Figure]:
+    figures = b.figures.where(measure=measure, scope="pcr", variant=variant, status=status, outcome=outcome)
     return {age: figures.get(age=age) for age in b.edition.ages}
 
 
 def leading_status(b: Bulletin, variant: str) -> str:
-    """The most advanced status that has an estimate at every age, or else the one that has most."""
+    """The most advanced status among those estimated at the most ages. Its result plays no part."""
     codes = [status for status in reversed(shown_statuses(b)) if status != "complete_6m_plus"]
-    return max(
-        codes,
-        key=lambda status: sum(
-            map(bool, _by_age(b, variant=variant, outcome="ward", status=status).values())
-        ),
-    )
+    return max(codes, key=lambda status: sum(map(bool, by_age(b, variant, status).values())))
+
+
+def _opening(b: Bulletin, variant: str) -> str:
+    return f"{against(b, variant).strip()}, " if against(b, variant) else ""
+
+
+def _ages(figures: Mapping[str, Figure], side: int) -> list[str]:
+    return [age for age, figure in figures.items() if figure and figure.side() == side]
 
 
 def heading(b: Bulletin) -> Text:
     variant = b.edition.variants[-1]
     status = leading_status(b, variant)
-    sides = {
-        age: figure.side()
-        for age, figure in _by_age(b, variant=variant, outcome="ward", status=status).items()
-    }
-    subject = {"booster": "le rappel", "dose1_effective": "la première dose"}.get(status, "un schéma complet")
-    start = f"{against(b, variant).strip()}, " if against(b, variant) else ""
-    if lower := [age for age, side in sides.items() if side > 0]:
-        return french.capital(
-            f"{start}{subject} réduit le risque d’hospitalisation {wording.among_ages(lower, b.edition.ages)}"
+    figures = by_age(b, variant, status)
+    subject = {"booster": "le rappel", "dose1_effective": "une dose"}.get(status, "un schéma complet")
+    if _ages(figures, -1):
+        return Text("À certains âges, les vaccinés sont plus souvent hospitalisés que les non-vaccinés")
+    if lower := _ages(figures, 1):
+        text = f"{subject} protège de l’hospitalisation {wording.among_ages(lower, b.edition.ages)}"
+    else:
+        text = (
+            f"rien n’établit {'qu’' if subject[0] == 'u' else 'que '}{subject} protège de l’hospitalisation"
         )
-    return french.capital(
-        f"{start}les données n’établissent pas que {subject} réduise le risque d’hospitalisation"
-    )
-
-
-def _effect(b: Bulletin, variant: str, outcome: str, status: str) -> str:
-    """`le risque de décès est réduit de 88 % à 96 % selon l’âge`, with the ages where that cannot be said."""
-    figures, every = _by_age(b, variant=variant, outcome=outcome, status=status), b.edition.ages
-    lower, higher = ([age for age, figure in figures.items() if figure.side() == side] for side in (1, -1))
-    risk, parts = f"le risque {OUTCOMES[outcome].risk}", []
-    if len(lower) == len(every):
-        parts.append(f"réduit {wording.spread(figures.values())}")
-    elif lower:
-        parts.append(
-            f"réduit {wording.spread((figures[age] for age in lower), across='')} {wording.among_ages(lower, every)}"
-        )
-    if higher:
-        parts.append(f"accru {wording.among_ages(higher, every)}")
-    if parts:
-        return f"{risk} est {french.join(parts, 'mais')}"
-    return f"{risk} ne diffère pas nettement" if any(figures.values()) else f"{risk} ne peut pas être estimé"
+    return french.capital(_opening(b, variant) + text)
 
 
 def protection(b: Bulletin, variant: str, *outcomes: str) -> Text:
-    status = leading_status(b, variant)
-    effects = [_effect(b, variant, outcome, status) for outcome in outcomes if b.edition.has(outcome)]
-    start = f"{against(b, variant).strip()}, " if against(b, variant) else ""
-    return french.capital(
-        f"{start}{STATUS_PHRASES[status]} et par rapport aux non-vaccinés du même âge, {' ; '.join(effects)}."
+    """The range over ages for each outcome, then what the intervals do not allow or contradict."""
+    status, every = leading_status(b, variant), b.edition.ages
+    shown, doubtful, unknown, reversed_ = [], [], [], []
+    for outcome in (outcome for outcome in outcomes if b.edition.has(outcome)):
+        figures, harm = by_age(b, variant, status, outcome), f"contre {_HARMS[outcome]}"
+        if lower := _ages(figures, 1):
+            where = "" if len(lower) == len(every) else f" {wording.among_ages(lower, every)}"
+            shown.append(f"{wording.spread((figures[age] for age in lower), across='')} {harm}{where}")
+        if unclear := _ages(figures, 0):
+            doubtful.append(harm + (f" {wording.among_ages(unclear, every)}" if lower else ""))
+        if higher := _ages(figures, -1):
+            where = french.capital(wording.among_ages(higher, every))
+            reversed_.append(f"{where}, le risque {OUTCOMES[outcome].risk} dépasse celui des non-vaccinés.")
+        if not any(figures.values()):
+            unknown.append(harm)
+    clauses = [
+        shown and f"est{', selon l’âge,' * (len(every) > 1)} {french.join(shown)}",
+        doubtful and f"n’est pas établie {', ni '.join(doubtful)}",
+        unknown and f"ne peut pas être estimée {', ni '.join(unknown)}",
+    ]
+    said = ". Elle ".join(clause for clause in clauses if clause) or "est négative"
+    return wording.sentences(
+        french.capital(f"{_opening(b, variant)}la protection {STATUS_PHRASES[status]} {said}."), *reversed_
     )
 
 
 def _contrast(
-    b: Bulletin,
-    subject: str,
-    figures: Mapping[str, Figure],
-    others: Mapping[str, Figure],
-    words: tuple[str, str],
-    unclear: str,
-) -> str:
-    """Where one set of estimates lies above or below another, their intervals being apart."""
+    b: Bulletin, figures: Mapping[str, Figure], others: Mapping[str, Figure], above: str, below: str
+) -> str | None:
+    """Where some estimates lie above or below others, their intervals being apart. None if none compare."""
     if not any(figures[age] and others[age] for age in figures):
-        return ""
+        return None
     parts = []
-    for side, word in zip((1, -1), words, strict=True):
+    for side, word in ((1, above), (-1, below)):
         if bands := [age for age in figures if figures[age].against(others[age]) == side]:
             parts.append(f"{word} {wording.among_ages(bands, b.edition.ages)}")
-    return f"{subject} {french.join(parts, 'mais')}." if parts else unclear
+    return french.join(parts, "mais")
 
 
 def waning(b: Bulletin, variant: str) -> Text:
     """Old schemes against recent ones, then boosters against old schemes."""
     recent, old, boosted = (
-        _by_age(b, variant=variant, outcome="ward", status=status)
-        for status in ("complete_0_3m", "complete_6m_plus", "booster")
+        by_age(b, variant, status) for status in ("complete_0_3m", "complete_6m_plus", "booster")
     )
-    return wording.sentences(
-        _contrast(
-            b,
-            "Six mois après le schéma complet, la protection contre l’hospitalisation conventionnelle est, comparée à celle des trois premiers mois,",
-            old,
-            recent,
-            ("plus forte", "plus faible"),
-            "Les intervalles ne permettent pas de dire si la protection contre l’hospitalisation conventionnelle change avec l’ancienneté du schéma.",
-        ),
-        _contrast(
-            b,
-            "Par rapport à un schéma de six mois ou plus, le rappel s’accompagne d’une protection",
-            boosted,
-            old,
-            ("plus forte", "plus faible"),
-            "L’apport du rappel par rapport à un schéma de six mois ou plus n’est pas établi.",
-        ),
-    )
+    parts = []
+    if (aged := _contrast(b, old, recent, "a progressé", "s’est érodée")) is not None:
+        parts.append(
+            "Six mois après le schéma complet, la protection contre "
+            f"{_HARMS['ward']} {aged or 'ne diffère pas nettement de son niveau initial'}."
+        )
+    if (boost := _contrast(b, boosted, old, "plus forte", "plus faible")) is not None:
+        parts.append(
+            f"Par rapport à un schéma de six mois ou plus, le rappel donne une protection {boost}."
+            if boost
+            else "L’apport du rappel, par rapport à un schéma de six mois ou plus, n’est pas établi."
+        )
+    return wording.sentences(*parts)
 
 
 def severity(b: Bulletin) -> Text:
     """The risk after a positive test among the unvaccinated: by age, then by variant."""
     risks = {
-        variant: _by_age(
-            b, measure="conditional_risk", variant=variant, outcome="ward", status="unvaccinated"
-        )
+        variant: by_age(b, variant, "unvaccinated", measure="conditional_risk")
         for variant in b.edition.variants
     }
     ranges = [
-        wording.spread(figures.values())
-        + (f" avec {variants.LABELS[variant]}" if b.edition.omicron_period else "")
+        wording.spread(figures.values(), across="")
+        + f" avec {variants.LABELS[variant]}" * b.edition.omicron_period
         for variant, figures in risks.items()
         if any(figures.values())
     ]
     if not ranges:
         return Text("")
-    level = f"Pour une personne non vaccinée testée positive, le risque d’hospitalisation conventionnelle est {french.join(ranges)}."
-    if len(risks) < 2:
+    level = (
+        "Pour une personne non vaccinée testée positive, le risque d’hospitalisation conventionnelle est"
+        f"{', selon l’âge,' * (len(b.edition.ages) > 1)} {french.join(ranges)}."
+    )
+    if (
+        len(risks) < 2
+        or (gap := _contrast(b, risks["omicron"], risks["delta"], "plus élevé", "plus faible")) is None
+    ):
         return Text(level)
-    words, unclear = ("plus élevé", "plus faible"), "L’écart entre les deux variants n’est pas établi."
     return wording.sentences(
-        level, _contrast(b, "Avec Omicron, il est", risks["omicron"], risks["delta"], words, unclear)
+        level, f"Avec Omicron, il est {gap}." if gap else "L’écart entre les variants n’est pas établi."
     )
 
 
@@ -154,8 +156,15 @@ def motive_effect(b: Bulletin) -> Text:
     gaps = b.figures.where(measure="protection_gap", outcome="ward", status=shown_statuses(b)).known()
     parts = []
     for variant in gaps.values("variant"):
-        low, *_, high = sorted(list(gaps.where(variant=variant)) * 2, key=lambda gap: gap.value)
-        bounds = " à ".join(dict.fromkeys(gap.number(signed=True) for gap in (low, high)))
-        parts.append(f"de {bounds} {french.agree(abs(round(high.value)), 'point')}{against(b, variant)}")
-    start = "Ne retenir que les admissions pour Covid-19 déplace la protection contre l’hospitalisation conventionnelle"
+        ordered = sorted(gaps.where(variant=variant), key=lambda gap: gap.value)
+        bounds = " à ".join(dict.fromkeys(gap.number(signed=True) for gap in (ordered[0], ordered[-1])))
+        parts.append(f"de {bounds} {french.agree(round(ordered[-1].value), 'point')}{against(b, variant)}")
+    start = f"Ne retenir que les admissions pour Covid-19 déplace la protection contre {_HARMS['ward']}"
     return Text(f"{start} {french.join(parts)}." if parts else "")
+
+
+def dispersion(b: Bulletin) -> Text:
+    """By how much the model's variances were widened."""
+    factors = b.figures.where(measure="dispersion").known()
+    size = wording.spread(factors, 1, across="selon le cas")
+    return Text(f"Les variances sont ici multipliées par un facteur {size}." if factors else "")

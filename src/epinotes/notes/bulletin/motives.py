@@ -13,7 +13,7 @@ _NUMBER = {"ward": 1, "critical": 2, "death": 3}
 def heading(b: Bulletin) -> Text:
     share = b.week.one(measure="share", outcome="ward", scope="for_covid")
     return Text(
-        f"Le Covid-19 est le motif de {share} des entrées en hospitalisation conventionnelle"
+        f"Le Covid-19 motive {share} des entrées en hospitalisation conventionnelle"
         if share
         else "Motif des hospitalisations"
     )
@@ -27,9 +27,7 @@ def last_week(b: Bulletin) -> Text:
         if (share := shares.get(outcome=name))
     ]
     return Text(
-        f"{french.capital(b.week_span)}, les patients admis pour Covid-19 représentent {french.join(parts)}."
-        if parts
-        else ""
+        f"Les patients admis pour Covid-19 représentent {french.join(parts)} de la semaine." if parts else ""
     )
 
 
@@ -77,8 +75,8 @@ def _share(b: Bulletin, outcome: str) -> Exhibit:
         chart,
         shares,
         lecture=(
-            f"{french.week_of(read.day)}, chez {wording.people(bands[-1])}, {read} des {OUTCOMES[outcome].many} "
-            "concernent des patients admis pour Covid-19."
+            f"{french.week_of(read.day)}, chez {wording.people(bands[-1])}, {read} des "
+            f"{OUTCOMES[outcome].many} concernent des patients admis pour Covid-19."
             if read
             else ""
         ),

@@ -136,7 +136,8 @@ def _relative(b: Bulletin, outcome: str) -> Exhibit:
     lecture = ""
     if read:
         who = f"chez {wording.people(read.key['age'])} {STATUS_PHRASES[read.key['status']]}"
-        lecture = f"{who}, le risque{against(b, read.key['variant'])} vaut {read.with_interval()} fois celui des non-vaccinés du même âge."
+        risk = f"le risque{against(b, read.key['variant'])}"
+        lecture = f"{who}, {risk} vaut {read.with_interval()} fois celui des non-vaccinés du même âge."
     return Exhibit(
         f"fig-c{_RELATIVE[outcome]}",
         f"Risque {OUTCOMES[outcome].risk}, rapporté à celui des non-vaccinés",
@@ -236,7 +237,8 @@ def denominators(b: Bulletin) -> Exhibit:
     usual, lower = (cells.one(group=group, age=edition.ages[-1]) for group in ("", "census_lower"))
     return Exhibit(
         "tbl-denominators",
-        f"Protection {STATUS_PHRASES[status]} contre l’hospitalisation conventionnelle{against(b, variant)}, selon le dénominateur, en %",
+        f"Protection {STATUS_PHRASES[status]} contre l’hospitalisation conventionnelle"
+        f"{against(b, variant)}, selon le dénominateur, en %",
         Table("Dénominateur", [ages.label(age) for age in edition.ages], rows, stub_width=28),
         cells,
         lecture=(

@@ -47,7 +47,7 @@ def _carried(b: Bulletin) -> str:
 
 
 def _more_often(b: Bulletin, side: int) -> list[str]:
-    """The ages at which the unvaccinated's admission rate lies on this side of that of people with a complete scheme."""
+    """The ages at which the unvaccinated's admission rate lies on this side of a complete scheme's."""
     rates = b.figures.where(measure="rate", outcome="ward", scope="pcr", period="window")
     return [
         age
@@ -59,9 +59,8 @@ def _more_often(b: Bulletin, side: int) -> list[str]:
 def heading(b: Bulletin) -> Text:
     """A comparison is made only at equal age."""
     if (bands := _more_often(b, 1)) and not _more_often(b, -1):
-        return Text(
-            f"Les non-vaccinés sont plus souvent hospitalisés {wording.among_ages(bands, b.edition.ages)}"
-        )
+        where = french.capital(wording.among_ages(bands, b.edition.ages))
+        return Text(f"{where}, les non-vaccinés sont plus souvent hospitalisés")
     return Text("Tests, entrées et décès selon le statut vaccinal")
 
 
@@ -92,7 +91,8 @@ def rates_at_equal_age(b: Bulletin) -> Text:
             others = [f"{complete} avec un schéma complet"] + [f"{boosted} avec un rappel"] * bool(boosted)
             count = none.counted(OUTCOMES["ward"].one, OUTCOMES["ward"].many)
             return Text(
-                f"Chez {wording.people(age)}, on compte {count} par million de non-vaccinés, contre {french.join(others)}."
+                f"Chez {wording.people(age)}, on compte {count} par million de non-vaccinés, "
+                f"contre {french.join(others)}."
             )
     return Text("")
 
@@ -131,7 +131,8 @@ def breakdown(b: Bulletin) -> Exhibit:
     read = shares.get(outcome="ward", scope="pcr", status="unvaccinated")
     return Exhibit(
         "fig-e1",
-        f"Répartition {'de la population et ' * b.edition.has_population}des événements selon le statut vaccinal, {b.window_span}",
+        f"Répartition {'de la population et ' * b.edition.has_population}des événements "
+        f"selon le statut vaccinal, {b.window_span}",
         chart,
         shares,
         lecture=f"{read} des {OUTCOMES['ward'].many} concernent des personnes non vaccinées." if read else "",
@@ -145,7 +146,7 @@ def rates(b: Bulletin) -> Exhibit:
     grid = [[(outcome, "pcr") for outcome in TEST_OUTCOMES]]
     grid += [[(outcome, scope) for outcome in HOSPITAL_OUTCOMES] for scope in b.edition.scopes]
     figures = b.window.where(measure="rate", status=codes, scope=b.edition.scopes)
-    chart, axes = charts.canvas(4 + len(grid) * (12 + 3.9 * len(codes)), len(grid), 3, sharey=True)
+    chart, axes = charts.canvas(4 + len(grid) * (11 + 3.5 * len(codes)), len(grid), 3, sharey=True)
     for ax, (outcome, scope) in zip(axes, (event for row in grid for event in row), strict=True):
         if not b.edition.has(outcome, scope):
             ax.set_axis_off()
@@ -222,7 +223,8 @@ def summary_table(b: Bulletin) -> Exhibit:
         f"Tests, entrées et décès selon le statut vaccinal, {b.window_span}",
         Table("Événement", ["Ensemble", *columns], rows, stub_width=28, dense=True),
         b.window,
-        lecture=f"sur {total.counted(OUTCOMES['ward'].one, OUTCOMES['ward'].many)} avec un test PCR positif, {share} concernent des non-vaccinés."
+        lecture=f"sur {total.counted(OUTCOMES['ward'].one, OUTCOMES['ward'].many)} "
+        f"avec un test PCR positif, {share} concernent des non-vaccinés."
         if total and share
         else "",
         note=wording.sentences(_CRUDE, _carried(b)),
@@ -269,8 +271,9 @@ def weekly_rates(b: Bulletin) -> list[Exhibit]:
 
 
 def _weekly_rates(b: Bulletin, name: str, subject: str, outcomes: Sequence[str], scope: str) -> Exhibit:
-    edition, codes = b.edition, _main(b)
-    figures = b.curves.where(measure="rate", outcome=outcomes, scope=scope, age=edition.age)
+    # Once boosters have begun, partial schemes are few and their curve hides the others.
+    edition, codes = b.edition, [code for code in _main(b) if code != "partial" or "booster" not in _main(b)]
+    figures = b.curves.where(measure="rate", outcome=outcomes, scope=scope, age=edition.age, status=codes)
     chart, axes = charts.canvas(60, 1, len(outcomes))
     for ax, outcome in zip(axes, outcomes, strict=True):
         curves = [
@@ -291,12 +294,13 @@ def _weekly_rates(b: Bulletin, name: str, subject: str, outcomes: Sequence[str],
         chart,
         figures,
         lecture=(
-            f"{french.week_of(read.day)}, on compte {read.counted(OUTCOMES[outcome].one, OUTCOMES[outcome].many)} {_unit(outcome)} non vaccinées."
+            f"{french.week_of(read.day)}, on compte "
+            f"{read.counted(OUTCOMES[outcome].one, OUTCOMES[outcome].many)} {_unit(outcome)} non vaccinées."
             if read
             else ""
         ),
         note=wording.sentences(
-            f"Un statut est tracé lorsqu’il réunit au moins {french.short(b.design.min_group_share)} % de la population.",
+            f"Un statut est tracé à partir de {french.short(b.design.min_group_share)} % de la population.",
             b.provisional,
         ),
         champ=b.champ("patients dont un test PCR positif a été retrouvé" * (outcome in HOSPITAL_OUTCOMES)),

@@ -43,7 +43,8 @@ def medians(b: Bulletin, outcome: str) -> Text:
         return Text(f"Les séjours {_PLACES[outcome]} sont trop peu nombreux pour être comparés.")
     gap = f", soit un écart de {change.with_interval(signed=True)}" if (change := _change(b, outcome)) else ""
     return Text(
-        f"La durée médiane {_PLACES[outcome]} est de {omicron.counted('jour')} avec Omicron et de {delta.counted('jour')} avec Delta{gap}."
+        f"La durée médiane {_PLACES[outcome]} est de {omicron.counted('jour')} avec Omicron "
+        f"et de {delta.counted('jour')} avec Delta{gap}."
     )
 
 
@@ -84,9 +85,11 @@ def _lengths(b: Bulletin, name: str, outcome: str, period: Period) -> Exhibit:
         f"Durée passée {_PLACES[outcome]} selon le variant, pour les admissions {french.span(*period)}",
         Table("Variant", columns, rows, stub_width=12, dense=True),
         figures,
-        lecture=f"les {count.counted('séjour')} avec Omicron ont duré {mean.counted('jour')} en moyenne {_PLACES[outcome]}."
+        lecture=f"les {count.counted('séjour')} avec Omicron ont duré "
+        f"{mean.counted('jour')} en moyenne {_PLACES[outcome]}."
         if count and mean
         else "",
-        note=f"Un séjour en cours le {cut} compte pour sa durée à cette date, sauf dans la médiane de Kaplan-Meier, qui tient compte de ce qu’il se prolonge.",
+        note=f"Un séjour en cours le {cut} compte pour sa durée à cette date, "
+        "sauf dans la médiane de Kaplan-Meier, qui tient compte de ce qu’il se prolonge.",
         champ=b.champ("séjours avec un test PCR positif criblé"),
     )

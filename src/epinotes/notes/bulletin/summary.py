@@ -13,6 +13,13 @@ _ENGLISH_TRENDS = {
     "unclear": "showed no clear trend",
     "unknown": "were too few to show a trend",
 }
+_ENGLISH_STATUSES = {
+    "dose1_effective": "a first dose",
+    "complete": "a complete scheme",
+    "complete_0_3m": "a complete scheme under three months old",
+    "complete_3_6m": "a complete scheme three to six months old",
+    "booster": "a booster",
+}
 
 
 def headline(b: Bulletin) -> Text:
@@ -28,47 +35,40 @@ def headline(b: Bulletin) -> Text:
 def key_points(b: Bulletin) -> Text:
     edition = b.edition
     events = french.join(dynamics.last_week(b, outcome) for outcome in edition.hospital_outcomes)
-    points = [
-        f"{french.capital(b.week_span)}, on compte {events} parmi les {b.who} testées positives.",
-        dynamics.omicron_shares(b),
-    ]
-    if edition.has_motive:
-        points.append(motives.last_week(b))
-    if findings.has_protection(b):
-        points += [findings.protection(b, variant, "ward", "death") for variant in reversed(edition.variants)]
-    points.append(wording.sentences(statuses.unvaccinated_shares(b), statuses.rates_at_equal_age(b)))
-    if edition.stays:
-        points.append(stays.medians(b, "hospital"))
-    return wording.bullets(points)
+    points = {
+        "À l’hôpital": f"{french.capital(b.week_span)}, on compte {events} de {b.who} testées positives.",
+        "Variant": dynamics.omicron_shares(b),
+        "Motif": motives.last_week(b),
+        "Protection vaccinale": wording.sentences(
+            *(findings.protection(b, variant, "ward", "death") for variant in reversed(_estimated(b)))
+        ),
+        "Statut vaccinal": wording.sentences(statuses.unvaccinated_shares(b), statuses.rates_at_equal_age(b)),
+        "Séjours": stays.medians(b, "hospital") if edition.stays else "",
+    }
+    return wording.bullets(f"**{topic}.** {text}" for topic, text in points.items() if text)
+
+
+def _estimated(b: Bulletin) -> tuple[str, ...]:
+    return b.edition.variants if findings.has_protection(b) else ()
 
 
 def english(b: Bulletin) -> Text:
-    end, change = b.edition.end, b.week.one(measure="change", outcome="ward", scope="pcr")
+    change = b.week.one(measure="change", outcome="ward", scope="pcr")
     parts = [
         "All figures come from simulated data." * b.simulated,
-        f"In the week to {french.english_day(end)}, ward admissions with a positive PCR test {_ENGLISH_TRENDS[dynamics.trend(b, 'ward')]}"
+        f"In the week to {french.english_day(b.edition.end)}, ward admissions with a positive PCR test "
+        + _ENGLISH_TRENDS[dynamics.trend(b, "ward")]
         + (f" ({french.english(change.text(signed=True))} on the week before)." if change else "."),
     ]
     if omicron := b.week.get(measure="share", outcome="positive", scope="pcr", variant="omicron"):
         parts.append(f"Omicron made up {french.english(omicron.text())} of positive tests.")
-    for variant in b.edition.variants if findings.has_protection(b) else ():
+    for variant in reversed(_estimated(b)):
         status = findings.leading_status(b, variant)
-        cells = b.figures.where(
-            measure="protection", variant=variant, outcome="ward", scope="pcr", status=status, group=""
-        )
-        if known := sorted(cells.known(), key=lambda figure: figure.value):
-            dose = {"booster": "a booster", "dose1_effective": "a first dose"}.get(
-                status, "a complete scheme"
-            )
-            bounds = " to ".join(
-                dict.fromkeys(french.english(figure.text()) for figure in (known[0], known[-1]))
-            )
-            caution = (
-                ""
-                if all(figure.side() > 0 for figure in known)
-                else "; not every estimate is clearly above zero"
-            )
+        if known := sorted(filter(None, findings.by_age(b, variant, status).values()), key=lambda f: f.value):
+            bounds = " to ".join(dict.fromkeys(french.english(f.text()) for f in (known[0], known[-1])))
+            caution = "" if all(f.side() > 0 for f in known) else "; not every estimate is clearly above zero"
             parts.append(
-                f"Estimated protection from {dose} against ward admission with {variants.LABELS[variant]} was {bounds}, depending on age{caution}."
+                f"With {_ENGLISH_STATUSES[status]}, protection against ward admission with "
+                f"{variants.LABELS[variant]} is put at {bounds} across age groups{caution}."
             )
     return wording.sentences(*parts)

@@ -77,7 +77,9 @@ class _Series:
                 yield self.shares(part, whole, outcome=outcome, scope="for_covid", age=age)
                 if age != self.edition.age:
                     # Never drawn, but an unrounded share gives its base away, so secrecy must know of it.
-                    yield self.points(whole / DAYS, whole, None, measure="daily_mean", outcome=outcome, scope="pcr", age=age)
+                    yield self.points(
+                        whole / DAYS, whole, None, measure="daily_mean", outcome=outcome, scope="pcr", age=age
+                    )
 
     def rates(self) -> Iterator[pd.DataFrame]:
         """Weekly events for a given number of people of each status."""

@@ -80,7 +80,7 @@ def _by_status(totals: pd.DataFrame, edition: Edition, age: str, codes: tuple[st
 
 
 def last_weeks(table: pd.DataFrame, edition: Edition, design: Design) -> pd.DataFrame:
-    """Each event in the last two weeks, its change, and the shares of Omicron and of admissions for Covid-19."""
+    """Each event in the last two weeks, its change, and its shares by variant and motive."""
     rows: list[Row] = []
     held = {name: edition.periods[name].holds(table["date"]) for name in ("week", "previous_week")}
     for outcome, scope in edition.events:

@@ -150,7 +150,7 @@ def frame_edition(counts: Counts, design: Design) -> tuple[Edition, pd.DataFrame
     )
     if not edition.has("ward"):
         raise InputError(
-            f"The data has no hospital admission with a positive PCR up to {span.end}: the bulletin needs them."
+            f"The bulletin needs ward admissions with a positive PCR; the data has none up to {span.end}."
         )
     return edition, table
 
@@ -175,6 +175,7 @@ def _field(counts: Counts, design: Design, span: Period) -> pd.DataFrame:
         ]
     if len(absent := span.calendar().difference(table["date"].unique())):
         raise InputError(
-            f"The data has no row for {absent[0]:%Y-%m-%d} ({len(absent)} such days): a missing day is not a day without events."
+            f"The data has no row for {absent[0]:%Y-%m-%d} ({len(absent)} such days): "
+            "a missing day is not a day without events."
         )
     return table.astype(dict.fromkeys(layout.KEYS[1:], object)).reset_index(drop=True)

@@ -1,4 +1,4 @@
-"""Protection and conditional risks by variant, age and status, and how protection moves with the denominator."""
+"""Protection and conditional risks by variant, age and status, and the weight of the denominator."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -21,7 +21,7 @@ _STOCK = ["date", "region", "age"]
 
 
 def modelled_statuses(edition: Edition) -> list[str]:
-    """The statuses compared with the unvaccinated: the finest that the source has, and all boosters as one."""
+    """Those compared with the unvaccinated: the finest that the source has, and all boosters as one."""
     split = any(status in edition.statuses for status in statuses.GROUPS["complete"])
     return [
         status for status in edition.statuses if status not in (UNVACCINATED, "partial", "complete" * split)
@@ -38,7 +38,7 @@ def model_period(variant: str, edition: Edition, design: Design) -> Period:
 def protection(
     table: pd.DataFrame, edition: Edition, design: Design, denominators: Mapping[str, pd.DataFrame]
 ) -> pd.DataFrame:
-    """`denominators` are other populations by name: `unvaccinated` and a `vaccinated_factor` by date, region and age."""
+    """`denominators` give other stocks: `unvaccinated` and `vaccinated_factor` by date, region and age."""
     table = _with_model_statuses(table, edition)
     rows: list[dict[str, Any]] = []
     for variant in edition.variants:
@@ -120,7 +120,7 @@ def _dispersion(risks: Risks) -> Iterator[dict[str, Any]]:
 def _other_denominators(
     table: pd.DataFrame, design: Design, given: Mapping[str, pd.DataFrame]
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The table with the unvaccinated counted otherwise. They are a remainder, so they take the whole of any error."""
+    """The table with the unvaccinated counted otherwise. As a remainder, they take all of any error."""
     unvaccinated, stock = table["status"] == UNVACCINATED, table["population"]
     error = table.groupby(_STOCK)["population"].transform("sum") * design.census_error / 100
     others = {
@@ -135,7 +135,7 @@ def _other_denominators(
 
 
 def _motive_gap(results: pd.DataFrame) -> pd.DataFrame:
-    """Points of protection gained by keeping only admissions for Covid-19. The two fits share their data, so no interval."""
+    """Points gained by keeping only admissions for Covid-19. No interval: the two fits share their data."""
     keys = ["outcome", "variant", "age", "status"]
     main = results[(results["measure"] == "protection") & (results["group"] == "")]
     covid, every = (main[main["scope"] == scope].set_index(keys) for scope in ("for_covid", "pcr"))

@@ -15,7 +15,7 @@ _DURATIONS = {"hospital": ("days", "ended"), "critical": ("critical_days", "crit
 
 
 def lengths(stays: pd.DataFrame, age: str, has_motive: bool, min_events: int) -> pd.DataFrame:
-    """Stays of a known variant. Open ones count for their length at extraction, except in Kaplan-Meier's median."""
+    """Stays of a known variant. Open ones are cut at extraction, except in Kaplan-Meier's median."""
     rows: list[dict[str, Any]] = []
     for outcome, (days, ended) in _DURATIONS.items():
         known = stays[stays[days].notna() & stays["variant"].isin(VARIANTS)]

@@ -1,0 +1,79 @@
+import re
+
+import pandas as pd
+import pytest
+
+from epinotes.domain.results import combine, tidy
+from epinotes.exhibits import charts, marks
+from epinotes.exhibits.exhibit import Exhibit
+from epinotes.exhibits.figures import release
+from epinotes.exhibits.tables import Cell, Row, Table
+from epinotes.notes import files
+
+
+@pytest.fixture
+def figures():
+    rows = [
+        {"status": "complete", "value": 80.4, "low": 70, "high": 85.5, "n": 40},
+        {"status": "booster", "value": 95, "low": 90, "high": 99, "n": 3},
+        {"status": "partial", "item": "=cmd", "value": None},
+    ]
+    return release(tidy(rows, measure="protection"), 11).where(measure="protection")
+
+
+def test_a_breakdown_is_never_taken_for_the_total(figures):
+    assert figures.one(status="complete").value == 80.4
+    with pytest.raises(KeyError, match="No figure"):
+        figures.one()
+    assert str(figures.get()) == "n.d."
+
+
+def test_figures_do_not_carry_what_they_rest_on(figures):
+    assert not {"n", "base"} & set(figures.frame)
+    withheld = figures.one(status="booster")
+    assert (str(withheld), withheld.interval(), withheld.side()) == ("s.", "", 0)
+
+
+def test_two_figures_cannot_share_a_key():
+    with pytest.raises(ValueError, match="share the key"):
+        combine([tidy([{"value": 1}]), tidy([{"value": 2}])])
+
+
+def test_headers_are_grouped_and_text_stays_text(figures):
+    cells = [Cell(figures.one(status="complete"), interval=True), figures.one(status="booster"), "<b>"]
+    html = Table("Statut", ["Tous", ("Delta", "20-39"), ("Delta", "80+")], [Row("<i>", cells)]).html()
+    heads = [re.findall(r"<th ([^>]*)>([^<]*)", row) for row in html.split("</thead>")[0].split("<tr>")[1:]]
+    assert [[text for _, text in row] for row in heads] == [["Statut", "Tous", "Delta"], ["20-39", "80+"]]
+    assert 'rowspan="2"' in heads[0][1][0]
+    assert 'colspan="2"' in heads[0][2][0]
+    assert '80 <span class="ci">[70\u00a0;\u00a086]</span>' in html
+    assert "<b>" not in html
+    assert "<i>" not in html
+
+
+def test_marks_are_explained_and_files_hold_no_formula(figures, tmp_path):
+    table = Table("Statut", ["a"], [Row("b", [figures.one(status="booster")])])
+    exhibit = Exhibit("tbl-x", "=1+1", table, figures, lecture="une case.")
+    assert dict(exhibit.notes("essai"))["Note"] == "s.\u00a0: secret statistique."
+    files.write_results(tmp_path, figures, [exhibit], "simulated")
+    files.write_workbook(tmp_path / "x.xlsx", [exhibit], "essai", True)
+    assert (tmp_path / "results.csv").read_text().splitlines()[1:] == [
+        "protection,,,,,complete,,,80.4,70,85.5,,simulated",
+        "protection,,,,,booster,,,,,,withheld,simulated",
+    ]
+    assert "'=cmd" in (tmp_path / "data" / "tbl-x.csv").read_text()
+    sheet = pd.read_excel(tmp_path / "x.xlsx", "tbl-x", header=None, engine="calamine")
+    assert sheet.iat[0, 0] == "=1+1 (données simulées)"
+
+
+def test_end_labels_do_not_overlap_and_a_chart_is_the_same_each_time():
+    def draw():
+        chart, (ax,) = charts.canvas(50)
+        points = pd.DataFrame({"value": [1, 5], "low": None, "high": None}, pd.date_range("2022", periods=2))
+        marks.lines(ax, [marks.Curve(name, "#000000", points) for name in "abc"])
+        return charts.svg(chart), [text.get_window_extent() for text in ax.texts]
+
+    (first, boxes), (second, _) = draw(), draw()
+    assert first == second
+    assert len(boxes) == 3
+    assert not any(a.overlaps(b) for a in boxes for b in boxes if a is not b)

@@ -1,0 +1,66 @@
+from datetime import date
+
+import pytest
+
+from epinotes.domain import weeks
+from epinotes.exhibits import french, wording
+from epinotes.exhibits.figures import Figure
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (french.number(1234.5, 1), "1\u202f234,5"),
+        (french.number(2.5), "3"),
+        (french.number(-2.5), "−3"),
+        (french.number(-0.04, 1, signed=True), "0,0"),
+        (french.percent(12, signed=True), "+12\u00a0%"),
+        (french.short(0.05), "0,05"),
+        (french.counted(1.4, "entrée"), "1\u00a0entrée"),
+        (french.counted(1.6, "entrée"), "2\u00a0entrées"),
+        (french.counted(0, "test positif", "tests positifs"), "0\u00a0test positif"),
+        (french.day(date(2022, 2, 1)), "1er\u00a0février 2022"),
+        (french.span(date(2022, 1, 3), date(2022, 1, 30)), "du 3 au 30\u00a0janvier 2022"),
+        (
+            french.span(date(2021, 12, 13), date(2022, 1, 9)),
+            "du 13\u00a0décembre 2021 au 9\u00a0janvier 2022",
+        ),
+        (french.join(["a", "b", "c"]), "a, b et c"),
+        (french.typeset("« l'an : 5 % »"), "«\u00a0l’an\u00a0: 5\u00a0%\u00a0»"),
+        (french.english(french.percent(1234.5, 1)), "1,234.5%"),
+        (french.plain("<b>*x*\n@a"), r"\<b\>\*x\* \@a"),
+        (
+            wording.among_ages(["20-39", "60-79", "80+"], ["20-39", "40-59", "60-79", "80+"]),
+            "chez les 20-39\u00a0ans et les 60\u00a0ans ou plus",
+        ),
+    ],
+)
+def test_french(text, expected):
+    assert text == expected
+
+
+def test_a_week_belongs_to_its_iso_year():
+    assert [weeks.code(date(year, 1, 1)) for year in (2021, 2022)] == ["2020-W53", "2021-W52"]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(41.6, "42"), (0.2, "0,2"), (99.7, "99,7"), (99.99, "plus de 99,9"), (100, "100"), (0, "0")],
+)
+def test_rounding_never_turns_nearly_all_into_all(value, text):
+    assert str(Figure(value, flag="", key={"measure": "share"})) == f"{text}\u00a0%"
+
+
+@pytest.mark.parametrize(
+    ("change", "word"),
+    [
+        ((12, 5, 19), "rising"),
+        ((-12, -19, -5), "falling"),
+        ((2, 1, 3), "stable"),
+        ((2, -30, 40), "unclear"),
+        ((30, -5, 80), "unclear"),
+        ((), "unknown"),
+    ],
+)
+def test_a_trend_is_claimed_only_when_the_interval_allows(change, word):
+    assert wording.trend(Figure(*change), 5) == word

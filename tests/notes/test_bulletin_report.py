@@ -1,0 +1,124 @@
+import re
+
+import pandas as pd
+import pytest
+from reporting import exhibits, flat, read_results, run_report
+
+from epinotes.domain.results import KEY
+from epinotes.errors import InputError
+
+OWED = [
+    *(
+        f"fig-{name}"
+        for name in [
+            "a1",
+            "a2",
+            "a3",
+            "a4",
+            "a5-1",
+            "a5-2",
+            "b1",
+            "b2",
+            "b3",
+            "c1",
+            "c2",
+            "c3",
+            "c4",
+            "c5",
+            "c6",
+            "c7",
+            "e1",
+            "e2",
+            "f1",
+            "f2",
+            "f3",
+        ]
+    ),
+    *(f"tbl-{name}" for name in ["c1", "c2", "1", "2", "e1"]),
+]
+
+
+def headline(text):
+    return flat(re.search(r"^title: (.*)$", text, flags=re.M)[1])
+
+
+def check_whole(text):
+    assert not re.search(r"\b(nan|None|inf)\b", text)
+    assert set(re.findall(r"@((?:fig|tbl|sec|eq)-[\w-]*\w)", text)) <= set(re.findall(r"\{#([\w-]+)", text))
+
+
+@pytest.mark.filterwarnings("ignore::epinotes.errors.DataWarning")
+def test_registers_feed_every_exhibit(small_linked, tmp_path):
+    text = run_report("bulletin", tmp_path, data=str(small_linked.folder))
+    check_whole(text)
+    assert set(OWED) <= set(exhibits(text))
+    assert "simulated: true" in text
+    assert text.count("**Source**\u00a0: Données simulées") == len(exhibits(text))
+    results = read_results(tmp_path / "results.csv")
+    assert not results.duplicated(list(KEY)).any()
+    assert set(results["provenance"]) == {"simulated"}
+    assert pd.ExcelFile(tmp_path / "bulletin.xlsx", engine="calamine").sheet_names == exhibits(text)
+
+
+@pytest.mark.parametrize(("end", "word"), [("2021-09-19", "en baisse"), ("2021-12-05", "en hausse")])
+def test_the_headline_follows_the_week(open_data, tmp_path, end, word):
+    text = run_report("bulletin", tmp_path, data=str(open_data / "drees" / "age_to_2022-01-09.csv"), end=end)
+    check_whole(text)
+    assert headline(text) == f"Les entrées à l’hôpital avec le Covid-19 sont {word}"
+    assert "omicron" not in text.lower()
+
+
+@pytest.mark.parametrize(
+    ("file", "lack", "absent"),
+    [
+        ("age_to_2021-12-26.csv", "résultat du criblage", "tbl-c2"),
+        ("age_to_2023-01-15.xlsx", "nombre de non-vaccinés", "fig-f1"),
+        ("national_to_2021-07-25.csv", "motif d’admission", "fig-b1"),
+        ("national_to_2022-04-10.csv", "ne donne pas l’âge", "tbl-c1"),
+        ("regional_to_2021-09-26.csv", "ne compte pas les décès", "fig-a4"),
+    ],
+)
+def test_what_a_source_lacks_is_left_out_with_its_reason(open_data, tmp_path, file, lack, absent):
+    text = run_report("bulletin", tmp_path, data=str(open_data / "drees" / file))
+    check_whole(text)
+    assert lack in flat(text)
+    assert absent not in exhibits(text)
+    assert {"fig-a1", "fig-a2", "fig-e1", "tbl-e1"} <= set(exhibits(text))
+
+
+def made_up_file(folder, vaccinated_risk, admissions=20):
+    rows = [
+        [f"{day:%Y-%m-%d}", status, age, 5000, 900, 500 * risk, 200 * risk, *[admissions * risk] * 4, 100_000]
+        for day in pd.date_range("2021-05-31", periods=56)
+        for age in ("[40,59]", "[60,79]")
+        for status, risk in (("Non-vaccinés", 1), ("Vaccination complète", vaccinated_risk))
+    ]
+    names = "date vac_statut age nb_PCR nb_PCR_sympt nb_PCR+ nb_PCR+_sympt HC HC_PCR+ SC SC_PCR+ effectif"
+    pd.DataFrame(rows, columns=names.split()).to_csv(folder / "counts.csv", sep=";", index=False)
+    return str(folder / "counts.csv")
+
+
+@pytest.mark.parametrize(
+    ("risk", "heading"),
+    [
+        (0.25, "Un schéma complet protège de l’hospitalisation à tous les âges"),
+        (1, "Rien n’établit qu’un schéma complet protège de l’hospitalisation"),
+        (1.5, "À certains âges, les vaccinés sont plus souvent hospitalisés que les non-vaccinés"),
+    ],
+)
+def test_the_text_is_true_of_a_vaccine_that_does_not_work(tmp_path, risk, heading):
+    text = flat(run_report("bulletin", tmp_path / "out", data=made_up_file(tmp_path, risk)))
+    assert f"## {heading}" in text
+    assert ("les non-vaccinés sont plus souvent hospitalisés" in text) == (risk < 1)
+    assert ("de 75 % contre l’hospitalisation conventionnelle" in text) == (risk < 1)
+
+
+def test_a_handful_of_admissions_makes_no_headline(tmp_path):
+    text = run_report("bulletin", tmp_path / "out", data=made_up_file(tmp_path, 1, admissions=0.1))
+    check_whole(text)
+    assert "trop faible pour dégager une tendance" in headline(text)
+
+
+def test_a_misspelt_parameter_is_refused_inside_the_report_too(tmp_path):
+    with pytest.raises(InputError, match="Did you mean 'end'"):
+        run_report("bulletin", tmp_path, edn="2022-01-09")

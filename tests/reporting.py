@@ -1,0 +1,53 @@
+"""Run a report's Python in this process, without a kernel or a renderer, and keep what it says."""
+
+import os
+import re
+from pathlib import Path
+from unittest import mock
+
+import pandas as pd
+
+from epinotes.domain.results import KEY
+from epinotes.exhibits import charts
+from epinotes.notes.note import Note
+
+REPORTS = Path(__file__).parent.parent / "reports"
+
+
+def run_report(name, out, **parameters):
+    """The report's Markdown. Its CSV files and workbook go to `out`; charts are built but not drawn."""
+    source = (REPORTS / f"{name}.qmd").read_text(encoding="utf-8").split("---\n", 2)[2]
+    said, variables = [], {}
+
+    def inline(match):
+        value = eval(match[1], variables)
+        return value._repr_markdown_() if hasattr(value, "_repr_markdown_") else str(value)
+
+    with (
+        mock.patch.dict(os.environ, EPINOTES_OUT=str(out)),
+        mock.patch("epinotes.notes.note.display", lambda shown: said.append(shown.data)),
+        mock.patch.object(charts, "svg", lambda *_: b""),
+    ):
+        for rank, piece in enumerate(re.split(r"^```\{python\}\n(.*?)^```$", source, flags=re.S | re.M)):
+            if rank % 2 == 0:
+                said.append(re.sub(r"`\{python\} (.+?)`", inline, piece))
+                continue
+            exec(piece, variables)
+            if "tags: [parameters]" in piece:
+                variables.update(parameters)
+    assert any(isinstance(value, Note) for value in variables.values())
+    return "\n".join(said)
+
+
+def flat(text):
+    """Text with plain spaces only, to compare with a typed sentence."""
+    return " ".join(text.split())
+
+
+def exhibits(text):
+    return re.findall(r"^::: \{#((?:fig|tbl)-[\w-]+)", text, flags=re.M)
+
+
+def read_results(path):
+    """`results.csv`, `truth.csv` or the published figures, with empty keys as empty text."""
+    return pd.read_csv(path).fillna(dict.fromkeys(KEY, ""))

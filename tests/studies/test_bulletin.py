@@ -1,0 +1,144 @@
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+from reporting import REPORTS, read_results
+
+from epinotes.domain.counts import Counts
+from epinotes.domain.results import KEY
+from epinotes.errors import DataWarning, InputError
+from epinotes.exhibits.figures import release
+from epinotes.sources.drees import read_counts
+from epinotes.studies import bulletin
+from epinotes.studies.attribution import Eras, omicron_part
+
+AGE = "60-79"
+
+
+def campaign(days=84, vaccinated=None):
+    """Exact expected counts: a rising epidemic, a quick roll-out, and admissions a week after their test."""
+    day = np.arange(-7, days)
+    vaccinated = np.clip(1e5 + 1e4 * day, 0, 9e5) if vaccinated is None else vaccinated(day)
+    force = 1e-3 * 1.2 ** (day // 7)
+    parts = []
+    for status, people, infection, admission in (
+        ("unvaccinated", 1e6 - vaccinated, 1, 0.1),
+        ("complete", vaccinated, 0.5, 0.02),
+    ):
+        positive = np.abs(people) * force * infection
+        measures = {"positive": positive[7:], "ward_pcr": positive[:-7] * admission, "population": people[7:]}
+        parts.append(
+            pd.DataFrame({"date": pd.date_range("2021-05-31", periods=days), "status": status} | measures)
+        )
+    return pd.concat(parts, ignore_index=True).assign(region="", age=AGE, scheme="", infection="")
+
+
+def analyse(table, **design):
+    study = bulletin.analyse(Counts(table, "simulated"), bulletin.Design(**design))
+    return study.edition, release(study.results, 0)
+
+
+def test_admissions_are_set_against_the_population_of_the_shifted_day():
+    figures = analyse(campaign())[1].where(variant="delta", scope="pcr", age=AGE)
+    assert figures.one(measure="protection", outcome="positive", status="complete").value == pytest.approx(50)
+    assert figures.one(measure="protection", outcome="ward", status="complete").value == pytest.approx(90)
+    assert figures.one(
+        measure="conditional_risk", outcome="ward", status="unvaccinated"
+    ).value == pytest.approx(10)
+
+
+def test_without_a_population_there_are_conditional_risks_and_nothing_more():
+    figures = analyse(campaign().drop(columns="population"))[1]
+    risk = figures.one(
+        measure="conditional_risk", outcome="ward", scope="pcr", variant="delta", age=AGE, status="complete"
+    )
+    assert risk.value == pytest.approx(2)
+    assert not figures.where(measure=["protection", "rate"])
+
+
+def test_the_window_stops_at_the_end_and_curves_one_week_later():
+    table = campaign()
+    edition, figures = analyse(table, end=date(2021, 8, 1))
+    assert (edition.window, edition.span.end) == ((date(2021, 7, 5), date(2021, 8, 1)), date(2021, 8, 8))
+    rows = table[table["date"].between("2021-07-05", "2021-08-01") & (table["status"] == "complete")]
+    cell = figures.where(outcome="ward", scope="pcr", age="60+", status="complete", period="window")
+    assert cell.one(measure="rate").value == pytest.approx(
+        1e6 * rows["ward_pcr"].sum() / rows["population"].mean()
+    )
+    assert figures.frame["date"].max() == pd.Timestamp("2021-08-08")
+
+
+@pytest.mark.parametrize(("days", "end"), [(84, date(2021, 8, 22)), (83, date(2021, 8, 15))])
+def test_the_default_end_is_the_last_complete_week(days, end):
+    assert analyse(campaign(days))[0].end == end
+
+
+def test_more_vaccinated_than_people_is_a_warning_and_no_estimate():
+    with pytest.warns(DataWarning, match="outnumber"):
+        figures = analyse(campaign(vaccinated=lambda day: np.where(day < 70, 9e5, 1.02e6)))[1]
+    assert not figures.where(measure="protection").known()
+    rates = figures.where(measure="rate", period="window")
+    assert not rates.where(status="unvaccinated").known()
+    assert rates.where(status="complete").known()
+
+
+def test_a_smaller_census_raises_protection():
+    cells = analyse(campaign())[1].where(measure="protection", outcome="ward", status="complete")
+    values = {cell.key["group"]: cell.value for cell in cells}
+    assert values["census_lower"] > values[""] > values["census_higher"]
+
+
+@pytest.mark.parametrize(
+    ("design", "message"),
+    [
+        ({"end": date(2022, 1, 1)}, "data stops on 2021-08-22"),
+        ({"end": date(2021, 6, 6)}, "needs data from 2021-05-10"),
+        ({"region": "idf"}, "no rows for that region"),
+        ({"region": "IFD"}, "Unknown region"),
+        ({"ward_lag": -1}, "'ward_lag' is -1"),
+        ({"min_age": 30}, "age bands start"),
+        ({"min_age": 80}, "no row"),
+    ],
+)
+def test_a_design_that_the_data_cannot_serve_is_refused(design, message):
+    with pytest.raises(InputError, match=message):
+        analyse(campaign(), **design)
+
+
+def test_a_missing_day_is_not_a_day_without_events():
+    table = campaign()
+    with pytest.raises(InputError, match="no row for 2021-07-14"):
+        analyse(table[table["date"] != "2021-07-14"])
+
+
+def test_omicron_counts_only_between_its_dates():
+    days = ["2021-12-12", "2021-12-13", "2021-12-13", "2021-12-14", "2022-02-07", "2022-02-08"]
+    table = pd.DataFrame(
+        {"date": pd.to_datetime(days), "age": AGE, "ward": 10.0, "ward_omicron": [3, 4, None, None, 8, 8]}
+    )
+    assert omicron_part(table, "ward", 7, Eras()).fillna(-1).tolist() == [0, 4, 4, -1, 8, 10]
+
+
+def against_published(path, where):
+    results = bulletin.analyse(read_counts([path]), bulletin.Design()).results
+    published = read_results(REPORTS.parent / "data" / "published" / "figures.csv")
+    published = published[(published["note"] == "bulletin") & (published["where"] == where)]
+    ours = results[(results["item"] == "") & results["date"].isna()]
+    return published.merge(ours, on=list(KEY), suffixes=("_published", ""))
+
+
+def test_real_data_gives_table_c1(open_data):
+    cells = against_published(open_data / "drees" / "age_to_2022-01-09.csv", "tableau C.1")
+    gaps = (cells["value"] - cells["value_published"]).abs()
+    assert gaps.count() == 75
+    assert gaps.median() <= 1.3
+    assert (gaps <= 5).sum() >= 64
+
+
+def test_the_real_workbook_gives_the_totals_of_table_e1(open_data):
+    cells = against_published(open_data / "drees" / "age_to_2023-01-15.xlsx", "tableau E.1").query(
+        "measure == 'count'"
+    )
+    assert len(cells) == 12
+    assert cells["value"].to_numpy() == pytest.approx(cells["value_published"].to_numpy(), rel=0.04)
