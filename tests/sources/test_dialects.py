@@ -161,6 +161,7 @@ def test_sql_shortcuts_never_disagree_with_the_rule():
         "1E+15",
         "2-4",
     ]
+    seeds += ["03/04/21", "PCR", "f"]
     samples = set(seeds)
     for _ in range(4000):
         cell = rng.choice(seeds)

@@ -30,6 +30,7 @@ def counts(tmp_path):
         ("Complet - avec rappel entre 3 mois et 6 mois", "booster1_3_6m", ""),
         ("Complet - avec 1 rappel de 6 mois ou plus", "booster1_6m_plus", ""),
         ("Complet - avec 2 rappels de moins de 3 mois", "booster2_0_3m", ""),
+        ("Complet - avec 2 rappel de 3 mois ou plus", "booster2_3m_plus", ""),
         ("Complet - avec 2 rappel de 6 mois ou plus", "booster2_3m_plus", ""),
     ],
 )
@@ -144,6 +145,12 @@ def test_omicron_shares(counts):
     assert table["death_pcr_omicron"].tolist() == [1, -1]  # 0 % of nobody is not lent
     assert found.borrowed_variant_shares == ("death_pcr",)
     assert not found.has("positive_omicron")
+
+
+def test_admissions_for_covid_use_their_own_share_when_given(counts):
+    shares = {"HC_PCR+_pour_covid": 4, "HC_pourcent_omicron": 50, "HC_pour_covid_pourcent_omicron": 25}
+    table = counts(drees_csv(**shares)).table
+    assert table[["ward_pcr_omicron", "ward_for_covid_omicron"]].values.tolist() == [[4, 1]]
 
 
 def test_an_unfilled_column_is_absent_not_zero(counts):

@@ -139,7 +139,7 @@ _MONTHS = {
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _WEEKDAY = r"(?:(?:lun|mar|mer|jeu|ven|sam|dim|mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _CLOCK = (
-    r"(?:(?:t|:|,? | a )(?P<hour>\d\d?) ?[:h] ?(?P<minute>\d\d)?(?::(?P<second>\d\d)(?P<part>[.,]\d+)?)?"
+    r"(?:(?:t|:|,? | a )(?P<hour>\d\d?) ?[:h] ?(?P<minute>\d\d?)?(?::(?P<second>\d\d?)(?P<part>[.,]\d+)?)?"
     r" ?(?P<half>am|pm)? ?(?P<zone>z|utc|gmt|[-+]\d\d(?::?\d\d)?)?)?"
 )
 _EITHER_ORDER = re.compile(rf"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_YEAR}{_CLOCK}")

@@ -65,6 +65,10 @@ FIELDS = _KEY_FIELDS | {
     "ward_pcr_percent": _percent("HC_pourcent_omicron"),
     "critical_pcr_percent": _percent("SC_pourcent_omicron"),
     "death_pcr_percent": _percent("DC_pourcent_omicron"),
+    # Only `epinotes export` writes these three.
+    "ward_for_covid_percent": _percent("HC_pour_covid_pourcent_omicron"),
+    "critical_for_covid_percent": _percent("SC_pour_covid_pourcent_omicron"),
+    "death_for_covid_percent": _percent("DC_pour_covid_pourcent_omicron"),
 }
 _DENOMINATORS = ("population", "population_week_before", "vaccinated_share")
 
@@ -248,7 +252,7 @@ def _add_omicron(rows: pd.DataFrame) -> tuple[str, ...]:
     """Turns percentages into counts, and returns the events that took the share of another outcome."""
     borrowed = []
     for event in (event for event in VARIANT_EVENTS if event in rows):
-        own = event.replace("_for_covid", "_pcr")
+        own = event if f"{event}_percent" in rows else event.replace("_for_covid", "_pcr")
         lender = own if f"{own}_percent" in rows else _LENDERS.get(own)
         if f"{lender}_percent" not in rows or lender not in rows:
             continue

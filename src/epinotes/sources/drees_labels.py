@@ -54,6 +54,8 @@ def status(label: str) -> Status:
         return Status("complete")
     if re.fullmatch(f"{_COMPLETE} avec rappel", words):
         return Status("booster", label_set="undated booster")
+    if re.fullmatch(f"{_COMPLETE} avec 2 rappels? de 3 mois (et|ou) plus", words):
+        return Status("booster2_3m_plus", label_set="numbered boosters")
     if match := re.fullmatch(rf"{_COMPLETE} avec (?:({'|'.join(_RANKS)}) )?rappels? (.+)", words):
         rank, delay = _RANKS[match[1] or ""], _delay(match[2])
         label_set = "numbered boosters" if match[1] else "dated from the booster"

@@ -138,7 +138,8 @@ class Field:
             case "department" | "code":
                 codes = ", ".join(map(literal, self.codes or REGION_OF))
                 if self.kind == "code":
-                    return f"CASE WHEN list_contains([{codes}], {text}) THEN {text} END"
+                    recased = f"[{codes}][list_position([{codes.lower()}], lower({text}))]"
+                    return f"CASE WHEN list_contains([{codes}], {text}) THEN {text} ELSE {recased} END"
                 return f"try_cast({text} AS ENUM({codes}))::VARCHAR"  # a hash lookup, for a long list
             case "date" | "time":
                 value = f"({self._moment(cell, stored)})::{self.sql_type}"
@@ -162,13 +163,14 @@ class Field:
         return f"""CASE
             WHEN {text} LIKE '20__-__-__' THEN try_cast({text} AS DATE)::TIMESTAMP
             WHEN {text} LIKE '__/__/20__' THEN try_strptime({text}, '{slashes}')
+            WHEN {text} LIKE '__/__/2_' THEN try_strptime({text}, '{slashes.lower()}')
             WHEN {text} LIKE '20__-__-__ __:__:__' THEN try_strptime({text}, '%Y-%m-%d %H:%M:%S')
             WHEN {text} LIKE '20__-__-__T__:__:__' THEN try_strptime({text}, '%Y-%m-%dT%H:%M:%S')
             WHEN {text} LIKE '20__-__-__ __:__' THEN try_strptime({text}, '%Y-%m-%d %H:%M')
             WHEN {text} LIKE '__/__/20__ __:__:__' THEN try_strptime({text}, '{slashes} %H:%M:%S')
             WHEN {text} LIKE '__/__/20__ __:__' THEN try_strptime({text}, '{slashes} %H:%M')
-            WHEN {text} LIKE '20____________' THEN try_strptime({text}, '%Y%m%d%H%M%S')
-            WHEN {text} LIKE '20______' THEN try_strptime({text}, '%Y%m%d') END"""
+            WHEN regexp_full_match({text}, '20[0-9]{{12}}') THEN try_strptime({text}, '%Y%m%d%H%M%S')
+            WHEN regexp_full_match({text}, '20[0-9]{{6}}') THEN try_strptime({text}, '%Y%m%d') END"""
 
     def _number(self, cell: str, stored: pa.DataType) -> str:
         value = f"try_cast({cell} AS {self.sql_type})"

@@ -181,7 +181,7 @@ def _spellings(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields) ->
             start = rf"regexp_extract({cell}, '^\D*(\d\d?[-/.]\d\d?[-/.]\d+)', 1)"
             wanted[name] = (
                 f"CASE WHEN {cell} LIKE '202%' THEN NULL "
-                f"WHEN {cell} LIKE '__/__/20__' THEN {cell} ELSE {start} END"
+                f"WHEN {cell} LIKE '__/__/20__' OR {cell} LIKE '__/__/2_' THEN {cell} ELSE {start} END"
             )
         elif field.kind in ("integer", "number") and not field.decimal:
             shape = f"translate({cell}, '23456789', '11111111')"
@@ -256,10 +256,11 @@ def _is_standard(con: duckdb.DuckDBPyConnection, group: _Group, name: str, field
     ):
         return False
     cell, stored = f"c{group.positions[name]}", group.stored(name)
-    if is_text(stored) != (field.sql_type == "VARCHAR") or pa.types.is_timestamp(stored):
+    native = {"DATE": pa.types.is_date(stored), "INTEGER": pa.types.is_integer(stored)}
+    if not native.get(field.sql_type, pa.types.is_string(stored) or pa.types.is_large_string(stored)):
         return False
     values = f"SELECT DISTINCT {cell} FROM ({group.query})"
-    odd = f"{cell} IS NOT NULL AND ({field.shortcut(cell, stored)}) IS NULL"
+    odd = f"({field.shortcut(cell, stored)}) IS DISTINCT FROM {cell}"
     return not con.sql(f"SELECT 1 FROM ({values}) WHERE {odd} LIMIT 1").fetchall()
 
 
