@@ -1,1 +1,55 @@
-"""Reproducible notes on Covid-19 from linked registers of tests, vaccinations and hospital stays."""
+"""Reproducible notes on Covid-19 from linked registers of tests, vaccinations and hospital stays.
+
+The names of `__all__` are the public interface. Each is imported on first use, so the command starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from epinotes.errors import InputError
+
+if TYPE_CHECKING:
+    from epinotes.estimators.conditional_logit import fit_conditional_logit
+    from epinotes.estimators.cox import fit_cox
+    from epinotes.estimators.matching import match
+    from epinotes.estimators.poisson import fit_poisson
+    from epinotes.estimators.ratios import effectiveness
+    from epinotes.linkage import link
+    from epinotes.simulation import simulate
+
+    __version__: str
+
+__all__ = [
+    "InputError",
+    "__version__",
+    "effectiveness",
+    "fit_conditional_logit",
+    "fit_cox",
+    "fit_poisson",
+    "link",
+    "match",
+    "simulate",
+]
+
+_HOMES = {
+    "effectiveness": "estimators.ratios",
+    "fit_conditional_logit": "estimators.conditional_logit",
+    "fit_cox": "estimators.cox",
+    "fit_poisson": "estimators.poisson",
+    "link": "linkage",
+    "match": "estimators.matching",
+    "simulate": "simulation",
+}
+
+if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return import_module("importlib.metadata").version(__name__)
+        if name not in _HOMES:
+            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,86 @@
+"""Newton's method for a concave likelihood that may have no finite maximum in some directions."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import qr
+
+from epinotes.errors import InputError, nearest
+from epinotes.estimators.terms import Array, Codes
+
+
+class Point(NamedTuple):
+    likelihood: float
+    score: Array
+    information: Array
+
+
+class Maximum(NamedTuple):
+    coefficients: Array
+    covariance: Array
+    flat: Array
+    """Columns: the directions in which the data says nothing, or in which the maximum is at infinity."""
+
+
+def check_engine(engine: str) -> None:
+    if engine not in (known := ("fast", "reference")):
+        raise InputError(f"Unknown engine '{engine}'. {nearest(str(engine), known)}")
+
+
+def invert(information: Array) -> tuple[Array, Array]:
+    """The inverse over the directions that hold information, and the other directions."""
+    sizes, directions = np.linalg.eigh(information)
+    held = sizes > max(1e-8, 1e-11 * sizes.max(initial=0))
+    return (directions[:, held] / sizes[held]) @ directions[:, held].T, directions[:, ~held]
+
+
+def maximise(evaluate: Callable[[Array], Point], width: int) -> Maximum:
+    """Along a direction that runs to infinity the information fades, until `invert` calls it flat.
+
+    The other coefficients have then reached their limit, so one empty cell spoils no other estimate.
+    """
+    coefficients = np.zeros(width)
+    point = evaluate(coefficients)
+    for _ in range(200):
+        covariance, flat = invert(point.information)
+        step = covariance @ point.score
+        longest = np.abs(step).max(initial=0)
+        if longest < 1e-8:
+            return Maximum(coefficients + step, covariance, flat)
+        step *= min(1.0, max(3.0, np.abs(coefficients).max()) / longest)
+        floor = point.likelihood - 1e-10 * (1 + abs(point.likelihood))
+        with np.errstate(all="ignore"):  # an overflow only means that the step was too long
+            while not _reaches(point := evaluate(coefficients + step), floor):
+                step /= 2
+        coefficients = coefficients + step
+    return nowhere(width)
+
+
+def _reaches(point: Point, floor: float) -> bool:
+    return bool(floor <= point.likelihood < np.inf and np.isfinite(point.information).all())
+
+
+def nowhere(width: int) -> Maximum:
+    """No coefficient has an estimate."""
+    return Maximum(np.zeros(width), np.zeros((width, width)), np.eye(width))
+
+
+def from_library(
+    evaluate: Callable[[Array], Point], own: Maximum, fit: Callable[[Codes], tuple[Array, Array]]
+) -> Maximum:
+    """A library's coefficients and covariance, over the independent columns, which alone it accepts.
+
+    The libraries report an infinite coefficient as a large one, so what is flat is still ours to say.
+    """
+    width = len(own.coefficients)
+    if own.flat.shape[1] == width:
+        return own
+    information = evaluate(np.zeros(width)).information
+    free = np.sort(qr(information, pivoting=True)[2][: width - invert(information)[1].shape[1]])
+    coefficients, covariance = np.zeros(width), np.zeros((width, width))
+    try:
+        coefficients[free], covariance[np.ix_(free, free)] = fit(free)
+    except ValueError as error:  # numpy's and lifelines' failures to converge are both of this class
+        raise InputError("The reference engine does not converge on this data. Use 'fast'.") from error
+    return Maximum(coefficients, covariance, own.flat)

@@ -1,0 +1,125 @@
+"""Odds ratios and hazard ratios read from a fitted regression, and the effectiveness that they give."""
+
+from collections.abc import Hashable, Sequence
+from math import hypot, log, nan, sqrt
+
+import numpy as np
+import pandas as pd
+
+from epinotes.errors import InputError, nearest
+from epinotes.estimators.intervals import Estimate, from_log
+from epinotes.estimators.likelihood import Maximum
+from epinotes.estimators.terms import Array, Codes, Term
+
+
+class RatioFit:
+    """A fitted regression whose coefficients are logarithms of ratios."""
+
+    def __init__(
+        self,
+        terms: Sequence[Term],
+        maximum: Maximum,
+        rows: Codes,
+        events: Array,
+        min_events: float,
+        robust: Array | None = None,
+    ) -> None:
+        self._maximum, self._min_events, self._robust = maximum, min_events, robust
+        self._terms = {term.name: term for term in terms}
+        starts = np.cumsum([0, *(term.width for term in terms)])
+        self._columns = {term.name: np.arange(*starts[i : i + 2]) for i, term in enumerate(terms)}
+        self._rows, self._events = (
+            {term.name: np.bincount(term.codes[rows], weight, len(term.levels) or 1) for term in terms}
+            for weight in (None, events)
+        )
+
+    def __repr__(self) -> str:
+        return repr(self.summary())
+
+    def events(self, term: str, level: Hashable = None) -> int:
+        """The cases or events at this level; for a number, all of them."""
+        rank = self._rank(term, level)
+        return int(self._events[term][rank])
+
+    def ratio(self, term: str, level: Hashable = None) -> Estimate:
+        """A level against the term's reference, or one more unit of a number; else no value, and why.
+
+        `level` may be left out when there are only two.
+        """
+        rank = self._rank(term, level)
+        if reason := self._obstacle(term, rank):
+            return Estimate.missing(reason)
+        coefficient, _, error = self._coefficient(term, rank)
+        if abs(coefficient) + 2 * error > 700:
+            return Estimate.missing("too large for one unit: rescale the column")
+        return from_log(coefficient, error)
+
+    def summary(self) -> pd.DataFrame:
+        """A row a coefficient. `error` gives the interval; it is `model_error` unless rows are clustered."""
+        rows = []
+        for name, term in self._terms.items():
+            for rank, level in enumerate(term.levels or [""]):
+                if term.levels and rank == term.reference:
+                    continue
+                logs = (nan, nan, nan) if self._obstacle(name, rank) else self._coefficient(name, rank)
+                rows.append((name, level, self.events(name, level), *logs, *self.ratio(name, level)))
+        columns = ["events", "coefficient", "model_error", "error", "ratio", "low", "high", "reason"]
+        return pd.DataFrame(rows, columns=["term", "level", *columns]).set_index(["term", "level"])
+
+    def _term(self, name: str) -> Term:
+        if name not in self._terms:
+            raise InputError(f"The model has no term '{name}'. {nearest(str(name), self._terms)}")
+        return self._terms[name]
+
+    def _rank(self, name: str, level: Hashable) -> int:
+        term = self._term(name)
+        if not term.levels:
+            if level not in (None, ""):
+                raise InputError(f"Term '{name}' is a number, without levels. Name it in 'reference'.")
+            return 0
+        if level is None and len(term.levels) == 2:
+            return 1 - term.reference
+        if level not in term.levels:
+            known = map(str, term.levels)
+            hint = nearest(str(level), known) if len(term.levels) <= 20 else "Name one of its values."
+            raise InputError(f"Term '{name}' has no level {level!r}. {hint}")
+        return term.levels.index(level)
+
+    def _contrast(self, name: str, rank: int) -> Array:
+        term, contrast = self._terms[name], np.zeros(len(self._maximum.coefficients))
+        if not term.levels or rank != term.reference:
+            contrast[self._columns[name][rank - (rank > term.reference)]] = 1
+        return contrast
+
+    def _obstacle(self, name: str, rank: int) -> str:
+        pair = [rank, self._terms[name].reference]
+        if not self._rows[name][pair].all():
+            return "nobody exposed"
+        if self._events[name][pair].min() < self._min_events:
+            return "too few events"
+        if np.linalg.norm(self._contrast(name, rank) @ self._maximum.flat) > 1e-4:
+            return "no finite estimate"
+        return ""
+
+    def _coefficient(self, name: str, rank: int) -> tuple[float, float, float]:
+        contrast = self._contrast(name, rank) / self._terms[name].scale
+        model = float(contrast @ self._maximum.covariance @ contrast)
+        # A sandwich on few clusters is often too small, and shared controls never add information.
+        robust = model if self._robust is None else max(model, float(contrast @ self._robust @ contrast))
+        return float(contrast @ self._maximum.coefficients), sqrt(model), sqrt(robust)
+
+
+def effectiveness(*ratios: Estimate) -> Estimate:
+    """100 × (1 − the product of independent ratios), in percent. Their variances add on the log scale.
+
+    An odds ratio alone gives the effectiveness against the disease; with the hazard ratio of a complication
+    among the cases, against that complication.
+    """
+    if not ratios or not all(isinstance(ratio, Estimate) for ratio in ratios):
+        raise InputError("effectiveness() takes one or more estimates, as a fit's ratio() returns them.")
+    if reasons := [ratio.reason for ratio in ratios if not ratio.known]:
+        return Estimate.missing(reasons[0])
+    if min(ratio.low for ratio in ratios) <= 0:
+        return Estimate.missing("no finite estimate")
+    error = hypot(*(ratio.log_error for ratio in ratios))
+    return from_log(sum(log(ratio.value) for ratio in ratios), error).reduction()
