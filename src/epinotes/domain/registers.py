@@ -98,3 +98,6 @@ TABLES: dict[str, dict[str, Column]] = {
 
 LINKED = ("persons", "vaccinations", "tests", "hospital", "population")
 """The tables that the linkage needs."""
+
+EVENTS = ("tests", "hospital")
+"""Those that are enough for a note that leaves vaccination aside."""

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from datetime import date, datetime
 from pathlib import Path
 
-from epinotes.domain.registers import LINKED
+from epinotes.domain.registers import EVENTS, LINKED
 from epinotes.errors import InputError
 from epinotes.linkage import attrition, engine, intake, store
 from epinotes.linkage.aggregate import Aggregate
@@ -40,13 +40,15 @@ def link(
     memory: str = engine.DEFAULT_MEMORY,
     threads: int | None = None,
     progress: Progress = silent,
+    partial: bool = False,
 ) -> Linked:
     """Link a folder of registers into `out`, unless `out` already holds that very linkage.
 
     `memory` and `threads` change no row. A run that fails or is killed leaves `out` as it was.
+    With `partial`, tests and hospital rows are enough: nobody then has a status, and there is no `counts`.
     """
     source, out = Registers.open(Path(registers)), Path(out).resolve()
-    _check_apart(source, out)
+    _check_apart(source, out, EVENTS if partial else LINKED)
     parts = intake.count_parts(source, memory)
     with store.locked(out, progress):
         previous = store.previous(out)
@@ -63,10 +65,10 @@ def link(
         return Linked.open(out, memory=memory, threads=threads)
 
 
-def _check_apart(source: Registers, out: Path) -> None:
+def _check_apart(source: Registers, out: Path, needed: tuple[str, ...]) -> None:
     """`out` must neither hold an input nor become one of a table's parts."""
     folder = source.folder.resolve()
-    for table in {*LINKED, *source.tables}:
+    for table in {*needed, *source.tables}:
         for file in source.files(table):
             file = file.parent.resolve() / file.name
             parts_folders = [parent for parent in file.parents if folder in parent.parents]
@@ -109,6 +111,9 @@ def _build(
         for table in (*(table for table in COPIED if table in source.tables), *intake.BY_PERSON):
             progress(f"reading {table}")
             parts = 1 if table in COPIED else tables.parts
+            if table not in source.tables:
+                taken[table] = intake.absent(table, parts)
+                continue
             taken[table] = intake.take(con, source, table, scratch, parts, rules)
             if table in COPIED:
                 engine.write(con, f"{taken[table].parts[0]} ORDER BY ALL", tables.file(table))
@@ -116,17 +121,19 @@ def _build(
                 census = Census.of(sorted_frame(con, taken[table].parts[0]), str(source.files(table)[0]))
         if not (taken["tests"].last or taken["hospital"].last):
             raise InputError(f"{source.folder}: 'tests' and 'hospital' are both empty. Export them again.")
+        manifest["unidentified"] = intake.unidentified_by_day(con, taken["hospital"])
         account = Counter({(table, "rows"): rows.read for table, rows in taken.items()})
         for part in range(tables.parts):
             account.update(_link_part(con, tables, part, taken, rules, progress))
     manifest["first_day"] = {table: _day(taken[table].first) for table in intake.TIME_COLUMNS}
     manifest["last_day"] = {table: _day(taken[table].last) for table in intake.TIME_COLUMNS}
 
-    progress("counting events and people")
-    aggregate = Aggregate.of(tables, manifest, census, CountsDesign(status=rules.status))
-    aggregate.counts().to_parquet(tables.file("counts"), index=False)
-    aggregate.denominators().to_parquet(tables.file("denominators"), index=False)
-    account.update(aggregate.account())
+    if set(LINKED) <= set(source.tables):
+        progress("counting events and people")
+        aggregate = Aggregate.of(tables, manifest, census, CountsDesign(status=rules.status))
+        aggregate.counts().to_parquet(tables.file("counts"), index=False)
+        aggregate.denominators().to_parquet(tables.file("denominators"), index=False)
+        account.update(aggregate.account())
     lines = attrition.table({table: rows.set_aside for table, rows in taken.items()}, account)
     lines.to_csv(tables.folder / "attrition.csv", index=False, lineterminator="\n")
     store.write(tables.folder, manifest)

@@ -13,6 +13,7 @@ from epinotes.errors import DataWarning
 from epinotes.linkage import engine
 from epinotes.linkage.rules import Rules
 from epinotes.linkage.template import literal
+from epinotes.sources.mapping import standard
 from epinotes.sources.registers import Registers
 from epinotes.sources.tables import guarded
 
@@ -32,6 +33,8 @@ class Intake:
 
     parts: list[str]
     """A query for the readable rows of each part."""
+    whole: str
+    """A relation of all the rows, each with its `problem`."""
     read: int
     set_aside: dict[str, int]
     first: date | None = None
@@ -41,7 +44,12 @@ class Intake:
 
 def count_parts(registers: Registers, memory: str) -> int:
     """How many parts the people are cut into. It changes the speed and the files, never the rows."""
-    rows = sum(_rows_about(file) for table in BY_PERSON for file in registers.files(table))
+    rows = sum(
+        _rows_about(file)
+        for table in BY_PERSON
+        if table in registers.tables
+        for file in registers.files(table)
+    )
     return min(_MOST_PARTS, max(1, math.ceil(rows * _MEMORY_A_ROW / engine.memory_bytes(memory))))
 
 
@@ -50,6 +58,14 @@ def _rows_about(file: Path) -> float:
         return float(pq.read_metadata(file).num_rows)
     except (OSError, ValueError):
         return file.stat().st_size / (12 if file.suffix.lower() == ".gz" else 50)
+
+
+def absent(table: str, parts: int) -> Intake:
+    """An empty table in the place of one that the registers lack."""
+    fields = standard()[table].fields
+    columns = ", ".join(f'CAST(NULL AS {field.sql_type}) AS "{name}"' for name, field in fields.items())
+    empty = f"SELECT {columns} WHERE FALSE"
+    return Intake([empty] * parts, f"(SELECT *, '' AS problem FROM ({empty}))", 0, {})
 
 
 def take(
@@ -71,7 +87,7 @@ def take(
         set_aside[rule] = rows
     kept = [f"SELECT * EXCLUDE (problem) FROM ({copy}) WHERE problem IS NULL" for copy in copies]
     if table not in TIME_COLUMNS:
-        return Intake(kept, account.read, set_aside or {"unreadable": 0})
+        return Intake(kept, whole, account.read, set_aside or {"unreadable": 0})
 
     time = TIME_COLUMNS[table]
     first = rules.campaign_from if table == "vaccinations" else date.min
@@ -89,9 +105,18 @@ def take(
             f"{part} AND CAST({time} AS DATE) BETWEEN {literal(first)} AND {literal(last)}" for part in kept
         ]
     if not (days := [line for line in days if first <= line[0] <= last]):
-        return Intake(kept, account.read, set_aside)
+        return Intake(kept, whole, account.read, set_aside)
     _warn_of_strays(registers.folder, table, {day: rows for day, rows, _ in days})
-    return Intake(kept, account.read, set_aside, days[0][0], days[-1][2])
+    return Intake(kept, whole, account.read, set_aside, days[0][0], days[-1][2])
+
+
+def unidentified_by_day(con: engine.Connection, hospital: Intake) -> dict[str, int]:
+    """Hospital rows without an identifier, which table A1 counts by wave."""
+    days = con.execute(
+        f"SELECT CAST(time AS DATE), count(*) FROM {hospital.whole}"
+        " WHERE problem LIKE '%: missing identifier' AND time IS NOT NULL GROUP BY 1 ORDER BY 1"
+    ).fetchall()
+    return {day.isoformat(): rows for day, rows in days}
 
 
 def _warn_of_strays(folder: Path, table: str, rows: dict[date, int]) -> None:

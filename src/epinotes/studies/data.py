@@ -111,6 +111,11 @@ class Data:
             return self.linked.origin
         return self._open_counts.origin if self.files(*DREES_KINDS) else "open_data"
 
+    @property
+    def default_secrecy(self) -> int:
+        """The smallest count shown unless another is asked for: only real registers hold a secret."""
+        return 11 if self.origin == "registers" else 0
+
     def inputs(self) -> list[dict[str, Any]]:
         """Each input file with its hash, for the manifest. A linked folder is known by its description."""
         listed = []
