@@ -22,8 +22,6 @@ from epinotes.studies.data import open_data
 
 D = TypeVar("D")
 
-REGISTER_SECRECY = 11
-
 _COMMON = ("data", "secrecy", "seed")
 _KERNEL_NAMES = ("In", "Out")
 
@@ -63,9 +61,7 @@ class Note(Generic[D]):
         secrecy = read_value("secrecy", given.get("secrecy"), int | None)
         if secrecy is not None and secrecy < 0:
             raise InputError(f"Parameter 'secrecy' is the smallest count shown: {secrecy} is negative.")
-        self.secrecy: int = (
-            REGISTER_SECRECY * (self.data.origin == "registers") if secrecy is None else secrecy
-        )
+        self.secrecy: int = self.data.default_secrecy if secrecy is None else secrecy
         self.simulated = self.data.origin == "simulated"
         self.source = ""
         self._figures: Figures | None = None
