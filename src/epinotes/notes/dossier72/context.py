@@ -1,0 +1,104 @@
+"""What every section of the dossier reads: the published figures and the words for its field."""
+
+from collections.abc import Callable, Iterable
+from math import floor, isnan, log10
+
+from epinotes.exhibits import french
+from epinotes.exhibits.figures import Figure, Figures
+from epinotes.exhibits.french import NBSP, Text
+from epinotes.notes.dossier72.secrecy import withhold_derived
+from epinotes.notes.note import Note
+from epinotes.studies import dossier72
+from epinotes.studies.dossier72.design import SURVEYED
+
+DREES = "Les Dossiers de la Drees, n° 72"
+
+
+class Dossier:
+    """Runs the study and keeps only what may be published."""
+
+    def __init__(self, note: Note[dossier72.Design]) -> None:
+        study = dossier72.run(note.data, note.design)
+        self.design, self.edition, self.simulated = note.design, study.edition, note.simulated
+        self.periods = self.edition.periods
+        self.first, *_, self.last = [*self.periods, *self.periods]
+        results = withhold_derived(study.results, note.secrecy, self.periods)
+        sources = self._sources("survey", "hospital", "tests", "care_homes")
+        self.figures = note.publish(results, source=sources, periods=self.periods)
+        self.wave = self.figures.where(measure="hospitalisation_rate", outcome="", period="wave1", item="")
+        self.detection = self.figures.where(measure="detection", item="")
+
+    def published(self, source: str, measure: str = "hospitalisation_rate") -> Figures:
+        """Someone else's figures: `drees`, `sapris` or `pasteur`."""
+        return self.figures.where(item=f"published:{source}", measure=measure)
+
+    @property
+    def applied(self) -> Figures:
+        """The first-wave rates from which infections are inferred."""
+        rates = self.wave if self.edition.has_survey else self.published("drees").where(period="wave1")
+        return rates.where(group="")
+
+    def detected(self, period: str, age: str = SURVEYED, group: str = "") -> Figure:
+        return self.detection.get(period=period, age=age, group=group)
+
+    def count(self, outcome: str, period: str, age: str = SURVEYED, **keys: str) -> Figure:
+        return self.figures.get(measure="count", outcome=outcome, period=period, age=age, **keys)
+
+    def _sources(self, *used: str) -> str:
+        edition = self.edition
+        registers = {"hospital": "SI-VIC", "tests": "SI-DEP"}
+        names = [name for code, name in registers.items() if code in used]
+        if not edition.from_registers:
+            names = [f"Santé publique France, données ouvertes ({french.join(names)})"]
+        if "survey" in used and edition.has_survey:
+            names.insert(0, "l’enquête EpiCov" if self.simulated else "enquête EpiCov")
+        if "care_homes" in used and edition.has_care_homes:
+            names.append("la surveillance des Ehpad" if self.simulated else "surveillance des Ehpad")
+        borrowed = "survey" in used and not edition.has_survey
+        return french.join(names) + f" ; taux d’hospitalisation publiés dans {DREES}" * borrowed
+
+    def source(self, *used: str) -> str:
+        """The Source line of an exhibit that draws on some of the sources only."""
+        return f"{'données simulées, sur le modèle de ' * self.simulated}{self._sources(*used)} ; calculs epinotes."
+
+    def champ(self, who: str = "personnes de 15 ans ou plus") -> str:
+        homes = "hors Ehpad" if self.edition.has_care_homes else "résidents d’Ehpad compris"
+        overseas = "" if self.edition.from_registers else " ; France entière pour les tests"
+        return f"France métropolitaine, {who}, {homes}{overseas}."
+
+    def span(self, period: str) -> Text:
+        return french.span(*self.periods[period])
+
+    def dates(self, period: str) -> str:
+        """`25 mai – 21 juin`, for a heading."""
+        start, end = self.periods[period]
+        return " – ".join(
+            f"{french.day(day, year=False, month=False)}{NBSP}"
+            + french.month(day, abbreviated=True, year=end.year != self.edition.tested.start.year)
+            for day in (start, end)
+        )
+
+
+def period_name(period: str) -> str:
+    return "Première vague" if period == "wave1" else f"Période{NBSP}{period[1:]}"
+
+
+def rounded(figure: Figure, digits: int = 3) -> Figure:
+    """An estimated count, without the digits that mean nothing."""
+    if not figure or figure.value <= 0:
+        return figure
+    places = min(0, digits - 1 - floor(log10(figure.value)))
+    value, low, high = (x if isnan(x) else round(x, places) for x in (figure.value, figure.low, figure.high))
+    return Figure(value, low, high, figure.flag, figure.key)
+
+
+def extremes(figures: Iterable[Figure]) -> tuple[Figure, Figure] | None:
+    """The lowest and the highest of those that are known, if there are two."""
+    known = sorted(filter(None, figures), key=lambda figure: figure.value)
+    return (known[0], known[-1]) if len(known) > 1 else None
+
+
+def aloud(figures: Iterable[Figure], sentence: Callable[[Figure], str]) -> str:
+    """The Lecture of the first of these figures that is known."""
+    figure = next(filter(None, figures), None)
+    return sentence(figure) if figure else "aucune valeur ne peut être présentée."

@@ -1,0 +1,157 @@
+"""Infections inferred from admissions, and the part of them that had a positive test."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import log, sqrt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from epinotes.estimators import intervals
+from epinotes.estimators.intervals import Estimate, Z, from_log
+from epinotes.estimators.survey import Totals
+from epinotes.studies.dossier72 import published
+from epinotes.studies.dossier72.design import AGES, CHILDREN, SURVEYED
+from epinotes.studies.dossier72.first_wave import FirstWave
+
+Rows = Iterator[dict[str, Any]]
+ByAge = Mapping[str, "pd.Series[float]"]
+"""For each period, counts by age band."""
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    """Infections for one admission, in the order of `AGES`: the inverse of the first wave's rates."""
+
+    values: NDArray[np.float64]
+    """NaN where the rate is not determined."""
+    covariance: NDArray[np.float64]
+    """The survey's."""
+    chance: NDArray[np.float64]
+    """A further variance when they are carried to another period: the first wave's admissions were a draw."""
+    later: float = 1
+    """The rates after the first wave, relative to its own."""
+
+    @classmethod
+    def surveyed(cls, wave: FirstWave, others: Totals) -> "Multipliers":
+        bands = [(age, "") for age in AGES]
+        admitted = wave.admitted.where(wave.estimable).loc[bands].to_numpy()
+        values = 1 + others.values.loc[bands].to_numpy() / admitted
+        covariance = others.covariance.loc[bands, bands].to_numpy() / np.outer(admitted, admitted)
+        return cls(values, covariance, values * (values - 1) / admitted)
+
+    @classmethod
+    def published(cls) -> "Multipliers":
+        """From DREES's rates, as independent. Rounding counts: 0.3 % may be anything from 0.25 to 0.35."""
+        rows = published.figures().query("item == 'published:drees' and period == 'wave1' and group == ''")
+        rate, low, high = rows.set_index("age").loc[list(AGES), ["value", "low", "high"]].to_numpy().T
+        sampling = (100 / low - 100 / high) / (2 * Z)
+        rounding = 100 / rate**2 * published.ROUNDING / sqrt(12)
+        return cls(100 / rate, np.diag(sampling**2 + rounding**2), np.zeros(len(AGES)))
+
+    def infections(
+        self,
+        band: str,
+        min_events: int,
+        *,
+        first: "pd.Series[float] | None" = None,
+        after: "pd.Series[float] | None" = None,
+    ) -> Estimate:
+        """The infections behind the admissions, by band, of the `first` wave and of some weeks `after` it."""
+        names = list(AGES) if band == SURVEYED else [band]
+        at = [AGES.index(name) for name in names]
+        early, late = (
+            np.zeros(len(at)) if part is None else part[names].to_numpy() for part in (first, after)
+        )
+        values = self.values[at]
+        if np.isnan(values).any() or min(*early, *late) < 0 or (early + late).sum() < min_events:
+            return Estimate.missing("too few events")
+        weights, each = early + late / self.later, np.maximum(values / self.later, 1)
+        total = float(weights @ values)
+        variance = (
+            weights @ self.covariance[np.ix_(at, at)] @ weights + (late / self.later) ** 2 @ self.chance[at]
+        )
+        # Which of the infected are admitted is chance too; it outweighs the survey when admissions are few.
+        variance += late @ (each * (each - 1))
+        return from_log(log(total), sqrt(variance) / total)
+
+
+def detection(positive: float, infections: Estimate, min_events: int) -> Estimate:
+    """In percent. It is not capped at 100: going beyond shows that the rates applied are too high."""
+    if positive < min_events:
+        return Estimate.missing("too few events")
+    return Estimate(1 / infections.value, 1 / infections.high, 1 / infections.low).times(100 * positive)
+
+
+def total(counts: "pd.Series[float]", band: str) -> float:
+    return float(counts[list(AGES)].sum() if band == SURVEYED else counts[band])
+
+
+def counted(counts: ByAge, outcome: str, bands: Sequence[str]) -> Rows:
+    """A count that the removal of care homes took below zero is not determined."""
+    for period, by_age in counts.items():
+        for band in bands:
+            value = total(by_age, band)
+            key = {"measure": "count", "outcome": outcome, "age": band, "period": period}
+            yield key | {"value": value if value >= 0 else np.nan}
+
+
+def among_positives(admitted: ByAge, positives: ByAge, min_events: int) -> Rows:
+    """Admissions for 100 people tested positive. They are not the same people, so admissions are Poisson."""
+    for period in positives:
+        for band in (CHILDREN, *AGES, SURVEYED):
+            top, bottom = total(admitted[period], band), total(positives[period], band)
+            row = {"measure": "hospitalisation_rate", "outcome": "positive", "age": band, "period": period}
+            rate = (
+                intervals.count(top).times(100 / bottom).columns() if min(top, bottom) >= min_events else {}
+            )
+            yield row | {"n": top, "base": bottom, **rate}
+
+
+@dataclass(frozen=True)
+class Inference:
+    """The counts that each set of multipliers is applied to."""
+
+    admitted: ByAge
+    positives: ByAge
+    weeks: Mapping[str, float]
+    first: "pd.Series[float] | None"
+    """The first wave's admissions, if the data has them."""
+    after: "pd.Series[float]"
+    """All those that followed it."""
+    population: float | None
+    min_events: int
+
+    def rows(self, multipliers: Multipliers, bands: Sequence[str] = (SURVEYED,), group: str = "") -> Rows:
+        for band in bands:
+            key = {"age": band, "group": group}
+            for period, admitted in self.admitted.items():
+                infections = multipliers.infections(band, self.min_events, after=admitted)
+                positive = total(self.positives[period], band)
+                found = detection(positive, infections, self.min_events)
+                row = key | {"period": period, "base": total(admitted, band)}
+                yield row | {"measure": "detection", "n": positive, **found.columns()}
+                row |= {"outcome": "infections", "n": infections.value}
+                yield row | {"measure": "count", **infections.columns()}
+                if not group:
+                    yield row | {
+                        "measure": "weekly_mean",
+                        **infections.times(1 / self.weeks[period]).columns(),
+                    }
+            if self.first is not None:
+                infections = multipliers.infections(band, self.min_events, first=self.first, after=self.after)
+                row = key | {"outcome": "infections", "period": "full", "n": infections.value}
+                yield row | {"measure": "count", "base": total(self.first, band), **infections.columns()}
+                if band == SURVEYED and self.population:
+                    yield row | {"measure": "share", **infections.times(100 / self.population).columns()}
+
+    def if_rates_changed(self, multipliers: Multipliers, changes: Sequence[int]) -> Rows:
+        for change in changes:
+            yield from self.rows(replace(multipliers, later=1 + change / 100), group=change_group(change))
+
+
+def change_group(change: int) -> str:
+    """`rates_down_20`: the `group` of a sensitivity analysis."""
+    return f"rates_{'up' if change > 0 else 'down'}_{abs(change)}"

@@ -1,0 +1,152 @@
+"""What the data covers, and so what an edition of the dossier can hold."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import pandas as pd
+
+from epinotes.domain import ages, geography, weeks
+from epinotes.errors import InputError
+from epinotes.linkage import Linked
+from epinotes.sources import spf
+from epinotes.studies.data import Data
+from epinotes.studies.dossier72 import care_homes, events
+from epinotes.studies.dossier72.design import PUBLISHED_END, Design
+from epinotes.studies.dossier72.serosurvey import Serosurvey
+from epinotes.studies.periods import Period, last_consolidated_day
+
+OPEN_KINDS = ("spf_admissions_by_age", "spf_tests_by_age")
+
+_FIRST_WAVE_MARGIN = timedelta(weeks=3)
+"""Admissions were rare before mid-March 2020: a register that starts by then holds the first wave."""
+_CLASSES = {*(ages.band(low, low + 9) for low in range(0, 90, 10)), ages.band(90)}
+
+
+@dataclass(frozen=True)
+class Edition:
+    """Dates and facts about the sources, and no count."""
+
+    periods: dict[str, Period]
+    """Of tests."""
+    admitted: dict[str, Period]
+    """The admissions that go with each period, after those of `wave1` if the data has them."""
+    extraction: date
+    """Of the care homes' declarations."""
+    from_registers: bool = False
+    has_survey: bool = False
+    has_care_homes: bool = False
+    has_residence: bool = False
+    """Whether tests say who lives in a care home."""
+    has_clusters: bool = False
+    lonely_strata: bool = False
+    too_many_residents: bool = False
+    """Whether removing care homes left a negative number of admissions."""
+
+    @property
+    def has_first_wave(self) -> bool:
+        return "wave1" in self.admitted
+
+    @property
+    def tested(self) -> Period:
+        spans = list(self.periods.values())
+        return Period(spans[0].start, spans[-1].end)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    edition: Edition
+    events: events.Events
+    survey: Serosurvey | None = None
+    declarations: pd.DataFrame | None = None
+    """As `care_homes.corrected` gives them."""
+
+
+def gather(data: Data, design: Design) -> Inputs:
+    if data.files("registers", "linked"):
+        return _from_registers(data.linked_events, design)
+    return _from_open_data(data, design)
+
+
+def frame_edition(source: object, admissions: Period, tests: Period, design: Design) -> Edition:
+    """The periods that the days of both sources cover. One that they enter late is left out, not shortened."""
+    last_day = min(tests.end, admissions.end - design.lag)
+    end = weeks.last_sunday(last_consolidated_day(design.end, PUBLISHED_END, last_day))
+    periods = {
+        name: days
+        for name, days in design.periods(end).items()
+        if tests.start <= days.start and admissions.start <= design.admitted(days).start
+    }
+    if not periods:
+        raise InputError(
+            f"{source}: tests run from {tests.start} to {tests.end} and admissions from {admissions.start} to "
+            f"{admissions.end}, which covers no period from {design.period_starts[0]} to {end}. "
+            "Give data for 2020, or change 'period_starts' and 'end'."
+        )
+    admitted = {name: design.admitted(days) for name, days in periods.items()}
+    if (
+        admissions.start <= design.first_wave_start + _FIRST_WAVE_MARGIN
+        and design.first_wave_end <= admissions.end
+    ):
+        admitted = {"wave1": design.first_wave} | admitted
+    return Edition(periods, admitted, end + timedelta(design.extraction_delay))
+
+
+def _from_registers(linked: Linked, design: Design) -> Inputs:
+    edition = frame_edition(linked.folder, _span(linked, "hospital"), _span(linked, "tests"), design)
+    starts, ends = zip(*edition.admitted.values(), strict=True)
+    found = events.from_registers(linked, Period(min(starts), max(ends)), edition.tested)
+    edition = replace(edition, from_registers=True, has_residence=bool(found.tests["resident"].any()))
+
+    survey, totals = None, None
+    if edition.has_first_wave and linked.has("serosurvey") and len(table := linked.frame("serosurvey")):
+        survey = Serosurvey(table, design)
+        if survey.in_field.empty:
+            raise InputError(
+                f"{linked.folder}: 'serosurvey' has no mainland respondent aged 15 or more with a weight above "
+                "zero. Check its columns age, department and weight."
+            )
+        edition = replace(
+            edition,
+            has_survey=True,
+            has_clusters=bool(table["cluster"].notna().any()),
+            lonely_strata=survey.sample.lonely_strata > 0,
+        )
+    if linked.has("care_homes"):
+        table = linked.frame("care_homes")
+        if (table["date"] <= pd.Timestamp(edition.extraction)).any():
+            # Episodes must not look ended only because the table stops.
+            extraction = min(edition.extraction, table["date"].max().date())
+            totals = care_homes.corrected(table, extraction)
+            edition = replace(edition, has_care_homes=True, extraction=extraction)
+    return Inputs(edition, found, survey, totals)
+
+
+def _span(linked: Linked, table: str) -> Period:
+    first, last = linked.manifest["first_day"][table], linked.last_day(table)
+    if last is None:
+        raise InputError(f"{linked.folder}: '{table}' has no row. Export it again.")
+    return Period(date.fromisoformat(first), last)
+
+
+def _from_open_data(data: Data, design: Design) -> Inputs:
+    tables = []
+    for kind, read in zip(OPEN_KINDS, (spf.read_admissions, spf.read_tests), strict=True):
+        path, *others = data.files(kind)
+        if others:
+            raise InputError(f"{path} and {others[0]} are two editions of one file. Give one of them.")
+        tables.append(read(path))
+        if absent := sorted(_CLASSES - set(tables[-1]["age"])):
+            raise InputError(f"{path}: no row for the ages {', '.join(absent)}. Give the whole file.")
+    admissions, tests = tables
+    # Part of the country's admissions against all of its tests would overstate detection.
+    if absent := sorted(set(geography.MAINLAND) - set(admissions["region"])):
+        raise InputError(
+            f"{data.files(OPEN_KINDS[0])[0]}: no row for {', '.join(absent)}. Give the whole file."
+        )
+    edition = frame_edition(
+        " and ".join(map(str, data.files(*OPEN_KINDS))),
+        Period(admissions["week"].min().date(), admissions["week"].max().date() + timedelta(6)),
+        Period(tests["date"].min().date(), tests["date"].max().date()),
+        design,
+    )
+    return Inputs(edition, events.from_open_data(admissions, tests))

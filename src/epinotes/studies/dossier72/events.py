@@ -1,0 +1,116 @@
+"""Weekly admissions, first positive tests and tests, from registers or from Santé publique France's files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from epinotes.domain import ages, geography, weeks
+from epinotes.errors import InputError
+from epinotes.linkage import Linked
+from epinotes.studies.dossier72.design import AGES, CHILDREN
+from epinotes.studies.periods import Period
+
+ELSEWHERE = "elsewhere"
+"""The region of a department code that belongs to none, such as Saint-Martin's."""
+
+_BANDS = (CHILDREN, *AGES)
+_HERE = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Events:
+    """Each table has `week` (its Monday), `region`, `age` (a band) and `n`. A key may be missing."""
+
+    admissions: pd.DataFrame
+    """Also `sex`."""
+    positives: pd.DataFrame
+    """Also `resident`, of a care home; likewise below."""
+    tests: pd.DataFrame
+
+
+def band_of(years: "pd.Series[float]") -> "pd.Series[str]":
+    cuts = [*(ages.bounds(band)[0] for band in _BANDS), np.inf]
+    return pd.cut(years.astype(float), cuts, right=False, labels=list(_BANDS)).astype(object)
+
+
+def mainland(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows are kept when the source places nobody."""
+    return rows[~rows["region"].isin([*geography.OVERSEAS, ELSEWHERE])]
+
+
+def during(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
+    return rows[period.holds(rows["week"])]
+
+
+def by_age(rows: pd.DataFrame, period: Period) -> "pd.Series[float]":
+    """The mainland's total of a period, for every band."""
+    return during(mainland(rows), period).groupby("age")["n"].sum().reindex(_BANDS, fill_value=0.0)
+
+
+def share_out(rows: pd.DataFrame, column: str, within: Sequence[str] = ("week",)) -> pd.DataFrame:
+    """Rows that lack `column`, spread like the known rows of their stratum, or else like all known rows."""
+    known, unknown = rows[rows[column].notna()], rows[rows[column].isna()]
+    if unknown.empty or not known["n"].sum() > 0:
+        return rows
+    parts, unknown = [known], unknown.drop(columns=column).assign(every=0)
+    for keys in (list(within), ["every"]):
+        counts = known[known["n"] > 0].assign(every=0).groupby([*keys, column])["n"].sum()
+        shares = (counts / counts.groupby(keys).transform("sum")).rename("share").reset_index()
+        met = unknown.merge(shares, on=keys, how="left")
+        parts.append(met.assign(n=met["n"] * met["share"]).loc[met["share"].notna(), rows.columns])
+        unknown = met.loc[met["share"].isna(), unknown.columns]
+    return _summed(pd.concat(part for part in parts if len(part)))
+
+
+def _summed(rows: pd.DataFrame) -> pd.DataFrame:
+    keys = [name for name in rows.columns if name != "n"]
+    return rows.groupby(keys, dropna=False)["n"].sum().astype(float).reset_index()
+
+
+def from_registers(linked: Linked, admitted: Period, tested: Period) -> Events:
+    def tally(name: str, table: str, period: Period) -> pd.DataFrame:
+        constants = {"elsewhere": ELSEWHERE, "oldest": ages.bounds(AGES[-1])[0]}
+        rows = linked.query(_HERE / f"{name}.sql", by_part=True, **period._asdict(), **constants)
+        if len(rows) and rows["age"].isna().all():
+            raise InputError(
+                f"{linked.folder}: '{table}' gives no age in these weeks. Fill its column 'age'."
+            )
+        rows = share_out(share_out(_summed(rows.assign(age=band_of(rows["age"]))), "region"), "age")
+        return share_out(rows, "sex", ("week", "age")) if "sex" in rows else rows
+
+    return Events(
+        tally("admissions", "hospital", admitted),
+        tally("first_positives", "tests", tested),
+        tally("weekly_tests", "tests", tested),
+    )
+
+
+def from_open_data(admissions: pd.DataFrame, tests: pd.DataFrame) -> Events:
+    """From the tables of `sources.spf`. The test file is national, so it cannot shed the overseas regions."""
+    daily = tests.assign(week=weeks.mondays(tests["date"]))
+    return Events(
+        _rebanded(mainland(admissions), "admissions").assign(sex=None),
+        _rebanded(daily, "positive").assign(resident=False),
+        _rebanded(daily, "tests").assign(resident=False),
+    )
+
+
+def _rebanded(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Ten-year classes in our bands. A class that straddles two, as 10-19 does, is split by its years."""
+    table = rows.groupby(["week", "age"])[column].sum().unstack(fill_value=0.0)
+    classes = [name for name in table.columns if name]
+    parts = pd.DataFrame({band: [_overlap(name, band) for name in classes] for band in _BANDS}, classes)
+    out = (table[classes] @ parts).melt(var_name="age", value_name="n", ignore_index=False).reset_index()
+    if "" in table:
+        # The all-ages row also counts the people whose age is unknown.
+        rest = (table[""] - table[classes].sum(axis=1)).clip(lower=0).rename("n").reset_index()
+        out = share_out(pd.concat([out, rest]), "age")
+    return out.assign(region=None)
+
+
+def _overlap(inner: str, band: str) -> float:
+    (low, high), (youngest, oldest) = ages.bounds(inner), ages.bounds(band)
+    return max(0, min(high, oldest) - max(low, youngest) + 1) / (high - low + 1)

@@ -1,0 +1,121 @@
+"""First-wave hospitalisation rates: H / (H + I), with H from the register and I from the serosurvey."""
+
+from collections.abc import Iterator, Sequence
+from math import log, sqrt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import approx_fprime
+
+from epinotes.domain import geography
+from epinotes.domain.results import tidy
+from epinotes.estimators.intervals import Estimate, Z, from_log
+from epinotes.estimators.survey import Totals
+from epinotes.studies.dossier72.design import AGES, SURVEYED, Design
+from epinotes.studies.dossier72.events import during, mainland
+from epinotes.studies.dossier72.serosurvey import DOMAINS, SERA, ZONES, Domain, Serosurvey, belongs
+
+Rows = Iterator[dict[str, Any]]
+
+
+def hospitalisation_rate(admitted: float, others: float, error: float) -> Estimate:
+    """In percent. The bounds are those of the infected who were not admitted, so they are asymmetric."""
+    totals = (others, others + Z * error, max(others - Z * error, 0))
+    value, low, high = (100 * admitted / (admitted + total) for total in totals)
+    return Estimate(value, low, high)
+
+
+class FirstWave:
+    """The two sources side by side, for every domain."""
+
+    def __init__(self, survey: Serosurvey, admissions: pd.DataFrame, design: Design) -> None:
+        self.survey, self.design = survey, design
+        rows = during(mainland(admissions), design.first_wave)
+        self.admitted = pd.Series({domain: rows["n"][belongs(rows, domain)].sum() for domain in DOMAINS})
+        self.others = survey.infected(design.borderline_fraction)
+        self.support = np.minimum(self.admitted, survey.with_antibodies)
+        # A domain where no respondent had antibodies would otherwise have a rate of 100 %.
+        self.estimable = self.support >= design.min_events
+
+    def rate(self, domain: Domain, others: Totals) -> Estimate:
+        if not self.estimable[domain]:
+            return Estimate.missing("too few events")
+        return hospitalisation_rate(self.admitted[domain], others.values[domain], others.errors[domain])
+
+    def results(self) -> pd.DataFrame:
+        return tidy([*self._rates(), *self._ratios(), *self._respondents(), *self._ages_by_zone()])
+
+    def _rates(self) -> Rows:
+        for domain in DOMAINS:
+            key = {"age": domain[0], "group": domain[1], "period": "wave1"}
+            rate, admitted = self.rate(domain, self.others), self.admitted[domain]
+            yield key | {"measure": "hospitalisation_rate", "n": self.support[domain], **rate.columns()}
+            if domain[1]:
+                count = admitted if admitted >= 0 else np.nan
+                yield key | {"measure": "count", "outcome": "hospital", "value": count}
+            else:
+                value, high, low = (100 * admitted / bound for bound in rate[:3])
+                bounds = {"value": value, "low": low, "high": high}
+                yield key | {"measure": "count", "outcome": "infections", "base": admitted, **bounds}
+
+    def _ratios(self) -> Rows:
+        for group, reference in (("male", "female"), ("north", "south")):
+            key = {"measure": "relative_risk", "outcome": "hospital", "age": SURVEYED, "period": "wave1"}
+            for item, bands in (("", (SURVEYED,)), ("adjusted:age", AGES)):
+                support = min(self.support[SURVEYED, group], self.support[SURVEYED, reference])
+                ratio = self._ratio(group, reference, bands)
+                yield key | {"group": group, "item": item, "n": support, **ratio.columns()}
+
+    def _ratio(self, group: str, reference: str, bands: Sequence[str]) -> Estimate:
+        """Mantel and Haenszel's ratio of rates. Its error is the survey's and that of the two counts."""
+        cells = [(band, name) for name in (group, reference) for band in bands]
+        admitted = self.admitted.loc[cells].to_numpy().reshape(2, -1)
+        others = self.others.values.loc[cells].to_numpy()
+        estimable = self.estimable[SURVEYED, group] and self.estimable[SURVEYED, reference]
+        if not estimable or (admitted < 0).any() or not (others > 0).all():
+            return Estimate.missing("too few events")
+
+        def logarithm(totals: Any) -> float:
+            infected = admitted + totals.reshape(2, -1)
+            top, bottom = (admitted * infected[::-1] / infected.sum(axis=0)).sum(axis=1)
+            return log(top / bottom)
+
+        slope = approx_fprime(others, logarithm, others * 1e-6)
+        sampling = slope @ self.others.covariance.loc[cells, cells].to_numpy() @ slope
+        return from_log(logarithm(others), sqrt(sampling + (1 / admitted.sum(axis=1)).sum()))
+
+    def _respondents(self) -> Rows:
+        key = {"measure": "count", "period": "survey"}
+        for (age, group), count in zip(DOMAINS, self.survey.with_antibodies, strict=True):
+            yield key | {"outcome": "antibodies", "age": age, "group": group, "value": count}
+        key |= {"outcome": "respondents", "age": SURVEYED}
+        for group in ("", *geography.MAINLAND):
+            yield key | {"group": group, "value": self.survey.members[SURVEYED, group].sum()}
+        rows = self.survey.in_field
+        for serum in SERA:
+            inside, field = self.survey.rows["serum"] == serum, self.survey.members[SURVEYED, ""]
+            count = {"item": f"serum:{serum}", "value": (rows["serum"] == serum).sum()}
+            share = _percent(*self.survey.sample.ratio(inside * field, field))
+            yield key | count
+            yield key | count | {"measure": "share", "n": count["value"], "base": len(rows), **share}
+
+    def _ages_by_zone(self) -> Rows:
+        values, covariance = self.others.values, self.others.covariance
+        for zone in ZONES:
+            whole = (SURVEYED, zone)
+            for age in AGES:
+                part = (age, zone)
+                key = {"measure": "share", "outcome": "antibodies", "age": age, "group": zone}
+                counts = self.survey.with_antibodies
+                row = key | {"period": "survey", "n": counts[part], "base": counts[whole]}
+                if counts[whole] >= self.design.min_events:
+                    share = values[part] / values[whole]
+                    slope = np.array([1, -share]) / values[whole]
+                    variance = slope @ covariance.loc[[part, whole], [part, whole]].to_numpy() @ slope
+                    row |= _percent(share, sqrt(max(variance, 0)))
+                yield row
+
+
+def _percent(share: float, error: float) -> dict[str, float]:
+    return Estimate(share, max(share - Z * error, 0), min(share + Z * error, 1)).times(100).columns()
