@@ -81,7 +81,7 @@ class Exhibit:
             content = f'![](data:image/svg+xml;base64,{image}){{fig-alt="{alternative}" width=100%}}'
         notes = [f"**{label}**\u00a0: {text}" for label, text in self.notes(source)]
         blocks = [
-            f"::: {{#{self.name}}}",
+            f"::: {{#{self.name}{' .map' * self.name.startswith('fig-map')}}}",
             content,
             "::: {.exhibit-notes}",
             *notes,

@@ -26,13 +26,13 @@ _OUTCOMES = {
 _GROUP_FAMILIES = {
     "sex": ("male", "female"),
     "zone": ("north", "south"),
-    "region": tuple(geography.REGIONS),
+    "region": (*geography.REGIONS, "mainland"),
     "comorbidity": ("comorbidity", "no_comorbidity"),
     "stay": ("ended", "ongoing"),
     "infection": ("no_infection", "infection", "infection_omicron", "infection_not_omicron"),
 }
 _FAMILY_OF = {code: family for family, codes in _GROUP_FAMILIES.items() for code in codes}
-_GROUPS = {"infection": {"infection_omicron", "infection_not_omicron"}}
+_GROUPS = {"infection": {"infection_omicron", "infection_not_omicron"}, "mainland": set(geography.MAINLAND)}
 
 FLOW = "item remaining"
 """The dimension whose members are the rows left after each step, each holding the next."""
