@@ -159,6 +159,13 @@ def test_an_infection_becomes_an_earlier_one_after_13_weeks(linked):
     assert table.groupby("date")["population"].sum().to_numpy() == pytest.approx(10_000)
 
 
+def test_people_alone_are_those_of_the_counts(linked, table):
+    people = linked.people(CountsDesign(start=day(90), end=day(110)))
+    expected = table[table["date"].isin(people["date"]) & (table["population"] != 0)]
+    assert people["date"].nunique() == 21
+    pd.testing.assert_frame_equal(people, expected[[*KEYS, "population"]].reset_index(drop=True))
+
+
 def test_a_period_outside_the_data_is_refused(linked):
     with pytest.raises(InputError, match="the data runs from 2021-05-15 to 2022-07-06"):
         linked.counts(CountsDesign(start=day(401)))

@@ -10,7 +10,7 @@ import traceback
 from pathlib import Path
 
 import pytest
-from linkage.patients import Patients, day, set_aside
+from linkage.patients import Patients, day, read, set_aside
 
 from epinotes.cli import main
 from epinotes.errors import InputError
@@ -238,3 +238,12 @@ def test_a_mistyped_year_is_pointed_out_and_the_day_of_extraction_sets_it_aside(
     assert "Warning" not in run(capsys, registers, "--out", out, "--extraction", "16/07/2021")[1]
     assert Linked.open(out).counts().last_day == day(45)
     assert set_aside(Linked.open(out), "tests") == {"after_extraction": 1}
+
+
+def test_tests_and_stays_alone_give_no_status_and_no_counts(registers, tmp_path):
+    for name in ("persons", "vaccinations"):
+        (registers / f"{name}.csv").unlink()
+    linked = link(registers, tmp_path / "linked", partial=True)
+    assert read(linked, "stays")["status"].tolist() == [None]
+    with pytest.raises(InputError, match="no counts without the table 'persons'"):
+        linked.counts()

@@ -12,6 +12,8 @@ from epinotes.domain.counts import EVENTS, VARIANT_EVENTS
 from epinotes.linkage import CountsDesign, intake
 from epinotes.linkage.tables import BY_PERSON
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*dated much later")
+
 STATUSES = ["HC"] * 6 + ["RAD"] * 5 + ["REA", "SIC", "URG", "DC"] * 2 + ["SSR", "HAD", "PSY", "-"]
 CELL = ["date", "region", "age", "status", "scheme"]
 

@@ -81,6 +81,7 @@ def test_the_account_follows_table_a1(linked):
     planted = [rule for *_, rules in CASES.values() for rule in rules]
     assert lines["rule"].tolist() == ["missing_id", *TABLE_A1]
     assert lines["set_aside"].tolist() == [1, *map(planted.count, TABLE_A1)]
+    assert linked.manifest["unidentified"] == {"2021-06-01": 1}
 
 
 def test_lengths(linked):

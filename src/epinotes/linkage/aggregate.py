@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from epinotes.errors import InputError
@@ -97,6 +98,11 @@ class Aggregate:
         tests, hospital = (rows[rows["band"].notna()] for rows in self._events)
         table = counts.table(self._grid, self.census, self._people, tests, hospital, self.design.lags)
         return table.drop(columns=[name for name in table if any(word in str(name) for word in self.absent)])
+
+    def people(self) -> pd.DataFrame:
+        today = self._people[-len(self._grid.days) :]
+        where = np.nonzero(population.inhabited(today))
+        return pd.DataFrame(self._grid.keys(where) | {"population": today[where]})
 
     def denominators(self) -> pd.DataFrame:
         table = population.denominators(self._longer_grid, self.census, self._people, *self._stocks)

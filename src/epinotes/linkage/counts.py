@@ -9,7 +9,7 @@ import pandas as pd
 from epinotes.domain.counts import EVENTS, HOSPITAL_OUTCOMES, VARIANT_EVENTS, column
 from epinotes.linkage import sharing
 from epinotes.linkage.grid import Array, Grid
-from epinotes.linkage.population import Census
+from epinotes.linkage.population import Census, inhabited
 
 
 class _Outcome(NamedTuple):
@@ -92,9 +92,7 @@ def table(
         for name, numbers in _share_out(grid, outcome, census, shifted):
             measures[name] += numbers
     today = people[-days:]
-    # Where the census knows a stratum its remainder is given, even if it is nobody.
-    kept = np.nan_to_num(today) != 0
-    kept[..., 0] = np.isfinite(today[..., 0]) | kept.any(axis=-1)
+    kept = inhabited(today)
     for name in ("tests", *(column(event, "all") for event in HOSPITAL_OUTCOMES)):
         kept |= measures[name] > 0
     where = np.nonzero(kept)

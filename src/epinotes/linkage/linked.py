@@ -12,6 +12,7 @@ import pandas as pd
 
 from epinotes.domain import variants
 from epinotes.domain.counts import Counts, Origin
+from epinotes.domain.registers import LINKED
 from epinotes.errors import DataWarning, InputError, nearest
 from epinotes.linkage import engine, store
 from epinotes.linkage.aggregate import Aggregate
@@ -117,6 +118,11 @@ class Linked:
             )
         return Counts(table, self.origin)
 
+    def people(self, design: CountsDesign = _FEBRUARY) -> pd.DataFrame:
+        """The keys and the `population` of `counts`, without the cost of counting events."""
+        with self._unchanged():
+            return self._aggregate(design).people()
+
     def denominators(self, design: CountsDesign = _FEBRUARY) -> pd.DataFrame:
         """The unvaccinated by `date, region, age`, under three choices of denominator.
 
@@ -151,6 +157,10 @@ class Linked:
         ).astype({"critical_days": float})
 
     def _aggregate(self, design: CountsDesign) -> Aggregate:
+        if absent := [table for table in LINKED if not self.has(table)]:
+            raise InputError(
+                f"{self.folder}: no counts without the table '{absent[0]}'. Add it and link again."
+            )
         census = Census.of(self.frame("population"), str(self._tables.file("population")))
         return Aggregate.of(self._tables, self.manifest, census, design)
 
@@ -160,7 +170,8 @@ class Linked:
 
     def _stored(self, name: str, design: CountsDesign) -> pd.DataFrame | None:
         stored = CountsDesign(status=StatusRules(**self.manifest["rules"]["status"]))
-        return pd.read_parquet(self._tables.file(name)) if design == stored else None
+        file = self._tables.file(name)
+        return pd.read_parquet(file) if design == stored and file.name in self.manifest["files"] else None
 
     @contextmanager
     def _unchanged(self) -> Iterator[None]:

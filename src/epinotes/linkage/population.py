@@ -6,6 +6,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from epinotes.domain import ages
 from epinotes.domain.geography import REGION_OF
@@ -125,6 +126,13 @@ def population(grid: Grid, census: Census, moves: pd.DataFrame) -> Array:
     people = census.place(_stocks(grid, moves, "weight") / UNIT * alive[..., None])
     people[..., 0] = census.people * alive[:, :-1] - people.sum(axis=-1)
     return people
+
+
+def inhabited(people: Array) -> NDArray[np.bool_]:
+    """The cells that get a row. A known stratum always has one for its remainder, even if that is nobody."""
+    kept: NDArray[np.bool_] = np.nan_to_num(people) != 0
+    kept[..., 0] = np.isfinite(people[..., 0]) | kept.any(axis=-1)
+    return kept
 
 
 def denominators(
