@@ -66,7 +66,8 @@ def deaths(d: Dossier) -> Text:
     if not parts:
         return Text("")
     return Text(
-        f"La part des décès de résidents survenus sur place, et non à l’hôpital, est de {' et de '.join(parts)}."
+        "La part des décès de résidents survenus sur place, et non à l’hôpital, "
+        f"est de {' et de '.join(parts)}."
     )
 
 
@@ -83,10 +84,12 @@ def by_region(d: Dossier) -> Exhibit:
         lecture=aloud(
             [rate(d, "wave1")],
             lambda found: (
-                f"en France, {found.text(1)} des résidents déclarés cas possibles ou confirmés ont été hospitalisés."
+                f"en France, {found.text(1)} des résidents déclarés cas possibles ou confirmés ont été "
+                "hospitalisés."
             ),
         ),
-        note="Les intervalles de confiance à 95 % tiennent compte des écarts entre établissements. n.d. : trop "
+        note="Les intervalles de confiance à 95 % tiennent compte des écarts entre établissements. "
+        "n.d. : trop "
         "peu d’hospitalisations ; les régions d’outre-mer dans ce cas ne figurent pas.",
         champ=f"France, épisodes ouverts jusqu’au {french.day(d.design.care_home_first_wave_end)}.",
         source=d.source("care_homes"),
@@ -112,7 +115,8 @@ def share_of_tests(d: Dossier) -> Exhibit:
         lecture=aloud(
             list(figures)[::-1],
             lambda share: (
-                f"{french.week_of(share.day)}, {share} des tests des 70 ans ou plus concernent un résident d’Ehpad."
+                f"{french.week_of(share.day)}, {share} des tests des 70 ans ou plus concernent un "
+                "résident d’Ehpad."
             ),
         ),
         champ="France métropolitaine, tests PCR des personnes de 70 ans ou plus.",
@@ -124,6 +128,6 @@ def tested(d: Dossier) -> Text:
     if not extremes(_shares(d)):
         return Text("")
     return Text(
-        f"Les résidents représentent {wording.spread(_shares(d), across='selon la semaine')} des tests des "
-        "70 ans ou plus (@fig-e5)."
+        "Parmi les tests des 70 ans ou plus, la part des résidents est "
+        f"{wording.spread(_shares(d), across='selon la semaine')} (@fig-e5)."
     )

@@ -59,7 +59,8 @@ class Dossier:
 
     def source(self, *used: str) -> str:
         """The Source line of an exhibit that draws on some of the sources only."""
-        return f"{'données simulées, sur le modèle de ' * self.simulated}{self._sources(*used)} ; calculs epinotes."
+        mark = "données simulées, sur le modèle de " * self.simulated
+        return f"{mark}{self._sources(*used)} ; calculs epinotes."
 
     def champ(self, who: str = "personnes de 15 ans ou plus") -> str:
         homes = "hors Ehpad" if self.edition.has_care_homes else "résidents d’Ehpad compris"
@@ -67,7 +68,10 @@ class Dossier:
         return f"France métropolitaine, {who}, {homes}{overseas}."
 
     def span(self, period: str) -> Text:
-        return french.span(*self.periods[period])
+        """Within one year, only the last period gives it."""
+        start, end = self.periods[period]
+        implied = period != self.last and start.year == self.edition.tested.end.year
+        return Text(french.span(start, end).removesuffix(f" {end.year}" * implied))
 
     def dates(self, period: str) -> str:
         """`25 mai – 21 juin`, for a heading."""

@@ -12,6 +12,7 @@ from epinotes.notes.dossier72 import drawing
 from epinotes.notes.dossier72.context import DREES, Dossier, aloud, period_name, rounded
 from epinotes.studies.dossier72.design import AGES, PUBLISHED_END, SURVEYED, Design
 from epinotes.studies.dossier72.detection import change_group
+from epinotes.studies.dossier72.study import BORDERLINE_BOUNDS
 
 _BANDS = (*AGES, SURVEYED)
 
@@ -103,7 +104,7 @@ def by_age(d: Dossier) -> Text:
     return Text(
         f"En {period_name(d.last).lower()}, cette part va de {found[low]} chez {wording.people(low)} à "
         f"{found[high]} chez {wording.people(high)}"
-        + ("." if apart else ", mais les intervalles se recouvrent : aucun écart entre âges n’est établi.")
+        + ("." if apart else ", mais les intervalles se recouvrent.")
     )
 
 
@@ -112,8 +113,10 @@ def beyond_all(d: Dossier) -> Text:
     if not any(found.value > 100 for found in d.detection.where(group="")):
         return Text("")
     return Text(
-        "Certaines estimations dépassent 100 %. Elles sont laissées telles quelles : une telle valeur signale "
-        "que le taux d’hospitalisation appliqué est trop élevé, par l’aléa de l’enquête ou parce qu’il a baissé."
+        "Certaines estimations dépassent 100 %. Elles sont laissées telles quelles : "
+        "une telle valeur signale "
+        "que le taux d’hospitalisation appliqué est trop élevé, "
+        "par l’aléa de l’enquête ou parce qu’il a baissé."
     )
 
 
@@ -133,7 +136,8 @@ def detection(d: Dossier) -> Exhibit:
         lecture=aloud(
             (d.detected(period, age) for period in reversed(d.periods) for age in AGES),
             lambda found: (
-                f"en {period_name(found.key['period']).lower()}, chez {wording.people(found.key['age'])}, les "
+                f"en {period_name(found.key['period']).lower()}, chez {wording.people(found.key['age'])}, "
+                "les "
                 f"personnes testées positives représentent {found} des infections estimées."
             ),
         ),
@@ -154,7 +158,8 @@ def against_published(d: Dossier) -> Text:
     theirs = [d.published("drees", "detection").one(age=SURVEYED, period=period) for period in d.periods]
     gap = max(abs(one.value - other.value) for one, other in zip(ours, theirs, strict=True))
     return Text(
-        f"Sur les mêmes périodes, la Drees avait publié {french.join(map(str, theirs))} ; le plus grand écart "
+        f"Sur les mêmes périodes, la Drees avait publié {french.join(map(str, theirs))} ; "
+        "le plus grand écart "
         f"est de {french.counted(gap, 'point')}."
     )
 
@@ -192,7 +197,8 @@ def steps(d: Dossier) -> Exhibit:
                 f"personnes sont testées positives, soit {found} des infections estimées."
             ),
         ),
-        note="Les dates sont celles des tests. Les infections sont calculées par classe d’âge, puis additionnées.",
+        note="Les dates sont celles des tests. Les infections sont calculées par classe d’âge, "
+        "puis additionnées.",
         champ=d.champ(),
         source=source,
     )
@@ -203,7 +209,9 @@ def _scenarios(d: Dossier) -> dict[str, dict[str, str]]:
         change_group(change): f"{'Hausse' if change > 0 else 'Baisse'} de {french.percent(abs(change))}"
         for change in sorted(d.design.rate_changes)
     }
-    sera = {"borderline_0": "Aucun n’est une infection", "borderline_1": "Tous sont des infections"}
+    sera = dict(
+        zip(BORDERLINE_BOUNDS, ("Aucun n’est une infection", "Tous sont des infections"), strict=True)
+    )
     return {
         "Taux d’hospitalisation après la première vague": changes,
         "Sérums limites non confirmés": sera if d.edition.has_survey else {},
@@ -263,3 +271,10 @@ def break_even(d: Dossier) -> Text:
     return Text(
         f"Il faudrait que les taux aient augmenté de {change} pour qu’elle atteigne la moitié des infections."
     )
+
+
+def if_sera_reclassified(d: Dossier) -> Text:
+    none, every = (d.detected(d.last, group=group) for group in BORDERLINE_BOUNDS)
+    if not (none and every) or none.text() == every.text():
+        return Text("")
+    return Text(f"Selon le sort fait aux sérums douteux, la dernière estimation va de {every} à {none}.")

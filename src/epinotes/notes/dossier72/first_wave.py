@@ -80,7 +80,8 @@ def by_region(d: Dossier) -> Exhibit:
             lambda figure: _read(figure, f"dans le {GROUPS[figure.key['group']][0]}"),
         ),
         note=f"{_INTERVALS} Un taux n’est pas déterminé (n.d.) s’il repose sur moins de "
-        f"{french.counted(d.design.min_events, 'répondant')} avec des anticorps, ou sur aussi peu d’hospitalisations.",
+        f"{french.counted(d.design.min_events, 'répondant')} avec des anticorps, "
+        "ou sur aussi peu d’hospitalisations.",
         champ=d.champ(),
         source=_source(d),
     )
@@ -198,7 +199,8 @@ def beside_published(d: Dossier) -> Exhibit:
         "Taux d’hospitalisation de la première vague selon plusieurs études, en %",
         table,
         shown,
-        lecture=f"d’après SAPRIS, {example.text(1)} des personnes infectées de 50 à 59 ans ont été hospitalisées.",
+        lecture=f"d’après SAPRIS, {example.text(1)} des personnes infectées de 50 à 59 ans ont été "
+        "hospitalisées.",
         note="Intervalles à 95 % entre crochets. Chaque étude a ses classes d’âge, d’où les cases vides. Les "
         "résultats publiés sont cités, non recalculés"
         + ", et portent sur l’épidémie réelle" * d.simulated

@@ -32,7 +32,8 @@ def level(d: Dossier) -> Text:
         return Text("Les effectifs ne permettent pas de présenter un taux d’ensemble.")
     counts = (
         f"{french.capital(french.span(*d.design.first_wave))}, le registre hospitalier compte "
-        f"{admitted.counted('personne admise', 'personnes admises')} dans le champ de l’étude. Avec celles que "
+        f"{admitted.counted('personne admise', 'personnes admises')} dans le champ de l’étude. "
+        "Avec celles que "
         f"représente l’enquête, on arrive à {rounded(infected).with_interval()} personnes infectées."
     )
     return wording.sentences(
@@ -103,9 +104,10 @@ def ages_heading(d: Dossier) -> Text:
     young, old = (d.wave.get(age=age) for age in (AGES[0], AGES[-1]))
     if not (side := old.against(young)):
         return Text("Les taux par âge")
-    times = french.number(max(old.value, young.value) / min(old.value, young.value), 0)
+    ratio = max(old.value, young.value) / min(old.value, young.value)
+    times = french.number(ratio, int(ratio < 10))
     more = "plus élevé" if side > 0 else "plus faible"
-    return Text(f"Le taux est {f'{times} fois ' * (times != '1')}{more} à partir de 70 ans qu’avant 30 ans")
+    return Text(f"Le taux est {times} fois {more} à partir de 70 ans qu’avant 30 ans")
 
 
 def ages(d: Dossier) -> Text:
@@ -123,14 +125,15 @@ def ages(d: Dossier) -> Text:
 def against_published(d: Dossier) -> Text:
     if d.simulated:
         return Text(
-            "La population simulée n’a pas la gravité de l’épidémie réelle : ses taux n’ont pas à rejoindre les leurs."
+            "La gravité simulée étant un choix, et non une mesure, un écart avec eux n’a pas de sens."
         )
     theirs = d.published("drees").where(period="wave1")
     compared = [age for age in AGES if d.wave.get(age=age)]
     apart = [age for age in compared if d.wave.one(age=age).against(theirs.one(age=age))]
     if apart:
         return Text(
-            f"Les intervalles de cette édition et ceux de la Drees sont disjoints {wording.among_ages(apart, AGES)}."
+            "Les intervalles de cette édition et ceux de la Drees sont disjoints "
+            f"{wording.among_ages(apart, AGES)}."
         )
     return Text("Les intervalles de cette édition recoupent tous ceux de la Drees." * bool(compared))
 
@@ -140,9 +143,8 @@ def sexes_heading(d: Dossier) -> Text:
         return Text("Les taux par sexe")
     if not (side := ratio.side(1)):
         return Text("À âge égal, aucun écart net ne sépare les hommes et les femmes")
-    return Text(
-        f"À âge égal, les {'hommes sont plus souvent hospitalisés' if side > 0 else 'femmes sont plus souvent hospitalisées'}"
-    )
+    who, ending = ("hommes", "s") if side > 0 else ("femmes", "es")
+    return Text(f"À âge égal, les {who} infecté{ending} sont plus souvent hospitalisé{ending}")
 
 
 def sexes(d: Dossier) -> Text:
@@ -164,7 +166,7 @@ def gaps_by_age(d: Dossier, first: str, second: str) -> Text:
         return Text("")
     if apart := [age for age, (one, other) in pairs.items() if one.against(other)]:
         return Text(f"Classe par classe, les intervalles sont disjoints {wording.among_ages(apart, AGES)}.")
-    return Text("Prise seule, aucune classe d’âge n’est assez précise pour établir un écart.")
+    return Text("Classe par classe, les intervalles se recouvrent.")
 
 
 def fractions(d: Dossier) -> Text:

@@ -25,7 +25,7 @@ def synthesis(d: Dossier) -> Text:
     if rate := severity.overall(d):
         first = wording.sentences(
             f"**Lors de la première vague, {rate.with_interval(1)} des personnes infectées ont été "
-            "hospitalisées**, parmi les 15 ans ou plus de France métropolitaine"
+            "hospitalisées**, parmi les 15\u00a0ans ou plus de France métropolitaine"
             + " qui ne vivent pas en Ehpad" * d.edition.has_care_homes
             + ".",
             severity.ages(d),
@@ -39,18 +39,20 @@ def synthesis(d: Dossier) -> Text:
     else:
         young, old = (d.applied.one(age=age).text(1) for age in (AGES[0], AGES[-1]))
         first = Text(
-            "**Cette édition n’estime pas les taux d’hospitalisation de la première vague.** Elle applique ceux "
+            "**Cette édition n’estime pas les taux d’hospitalisation de la première vague.** Elle "
+            "applique ceux "
             f"que la Drees a publiés, de {young} avant 30 ans à {old} à partir de 70 ans."
         )
     in_care = care_homes.rate(d, "wave1")
     paragraphs = [
         wording.sentences(
             first,
-            f"En Ehpad, où le calcul porte sur les seuls cas déclarés, il est de {in_care.with_interval(1)}."
-            * bool(in_care and rate),
+            "En Ehpad, où le calcul porte sur les seuls cas déclarés, "
+            f"le taux est de {in_care.with_interval(1)}." * bool(in_care and rate),
         ),
         wording.sentences(
-            "**Si ces taux n’ont pas changé, les admissions des mois suivants donnent le nombre d’infections**, "
+            "**Si ces taux n’ont pas changé, les admissions des mois suivants donnent le nombre "
+            "d’infections**, "
             "auquel se comparent les tests positifs.",
             detection.by_period(d),
             detection.cumulative(d),
@@ -59,6 +61,7 @@ def synthesis(d: Dossier) -> Text:
             "**Cette stabilité est une hypothèse**, dont les intervalles de confiance à 95 %, donnés entre "
             "crochets, ne tiennent pas compte.",
             detection.if_rates_changed(d),
+            detection.if_sera_reclassified(d),
             "Les résidents d’Ehpad n’ont pas pu être retirés du calcul." * (not d.edition.has_care_homes),
         ),
     ]
@@ -73,10 +76,11 @@ def english(d: Dossier) -> Text:
         "A serological survey and the hospital register give the share of infected people who were admitted "
         "during the first wave of Covid-19 in mainland France."
         if d.edition.has_survey
-        else "This edition borrows the first-wave hospitalisation rates by age that DREES published for mainland France.",
+        else "This edition borrows the first-wave hospitalisation rates by age that DREES published for "
+        "mainland France.",
         f"It was {french.english(rate.with_interval(1))} at ages 15 and over." * bool(rate),
         "Assuming that the rates by age stayed the same, later admissions give the number of infections.",
-        f"From {start} to {end}, people with a positive test made up {french.english(found.with_interval())} of them."
-        * bool(found),
+        f"From {start} to {end}, people with a positive test made up "
+        f"{french.english(found.with_interval())} of them." * bool(found),
         "Brackets are 95% intervals; they do not allow for a change in the rates.",
     )

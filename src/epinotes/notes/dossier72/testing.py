@@ -38,7 +38,7 @@ def heading(d: Dossier) -> Text:
         return Text("Le nombre de tests")
     ratio = last.value / first.value
     if 1 / 1.5 < ratio < 1.5:
-        return Text("Le nombre de tests de la dernière période est proche de celui de la première")
+        return Text("Le nombre de tests hebdomadaires de la dernière période est proche du niveau initial")
     times = french.short(round(max(ratio, 1 / ratio), 1))
     return Text(f"Le nombre hebdomadaire de tests a été {'multiplié' if ratio > 1 else 'divisé'} par {times}")
 
@@ -120,7 +120,8 @@ def regional_tests(d: Dossier) -> Exhibit | None:
         lecture=aloud(
             list(figures.where(group=region_group(regions[0])))[::-1],
             lambda count: (
-                f"{french.week_of(count.day)}, on compte {count.counted('test')} {drawing.in_region(regions[0])}."
+                f"{french.week_of(count.day)}, on compte {count.counted('test')} "
+                f"{drawing.in_region(regions[0])}."
             ),
         ),
         note="Chaque région a son échelle. L’outre-mer, en orange, est hors du champ du reste du dossier.",
@@ -157,7 +158,10 @@ def among_positives(d: Dossier) -> Text:
     pairs = {age: (rates.get(age=age, period=d.last), d.applied.get(age=age)) for age in AGES}
     above = [age for age, (rate, reference) in pairs.items() if rate.against(reference) > 0]
     if above:
-        verdict = f"Ce rapport dépasse alors nettement le taux de la première vague {wording.among_ages(above, AGES)}."
+        verdict = (
+            "Ce rapport dépasse alors nettement le taux de la première vague "
+            f"{wording.among_ages(above, AGES)}."
+        )
     else:
         verdict = "À aucun âge ce rapport ne dépasse alors nettement le taux de la première vague."
     return wording.sentences(
@@ -193,8 +197,10 @@ def rates_by_period(d: Dossier) -> Exhibit:
         chart,
         rates + reference,
         lecture=_read(d, _BANDS[::-1], d.last),
-        note="Le dernier volet rapporte les admissions de la première vague à toutes les personnes infectées, "
-        "testées ou non ; l’enquête ne couvre pas les moins de 15 ans. Les traits sont les intervalles à 95 %.",
+        note="Le dernier volet rapporte les admissions de la première vague à toutes les personnes "
+        "infectées, "
+        "testées ou non ; l’enquête ne couvre pas les moins de 15 ans. "
+        "Les traits sont les intervalles à 95 %.",
         champ=d.champ("tous âges"),
     )
 
@@ -241,7 +247,8 @@ def calendar(d: Dossier) -> Exhibit:
         "Semaines, dates et périodes",
         Table("Semaine", ["Lundi", "Dimanche", "Tests", "Admissions"], rows, stub_width=12, dense=True),
         None,
-        lecture=f"aux tests de la {period_name(d.first).lower()}, {d.span(d.first)}, répondent les admissions "
+        lecture=f"aux tests de la {period_name(d.first).lower()}, {french.span(*d.periods[d.first])}, "
+        "répondent les admissions "
         f"{french.span(*d.edition.admitted[d.first])}.",
         champ="Semaines couvertes par cette édition.",
         source="calendrier ISO 8601 ; paramètres de l’édition.",

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from epinotes.domain import ages, geography, weeks
 from epinotes.errors import InputError
 from epinotes.linkage import Linked
-from epinotes.sources import spf
+from epinotes.sources import spf, tables
 from epinotes.studies.data import Data
 from epinotes.studies.dossier72 import care_homes, events
 from epinotes.studies.dossier72.design import PUBLISHED_END, Design
@@ -30,17 +32,20 @@ class Edition:
     """Of tests."""
     admitted: dict[str, Period]
     """The admissions that go with each period, after those of `wave1` if the data has them."""
-    extraction: date
-    """Of the care homes' declarations."""
     from_registers: bool = False
     has_survey: bool = False
-    has_care_homes: bool = False
+    declared: Period | None = None
+    """The first and last of the care homes' declarations that were read."""
     has_residence: bool = False
     """Whether tests say who lives in a care home."""
     has_clusters: bool = False
     lonely_strata: bool = False
     too_many_residents: bool = False
     """Whether removing care homes left a negative number of admissions."""
+
+    @property
+    def has_care_homes(self) -> bool:
+        return self.declared is not None
 
     @property
     def has_first_wave(self) -> bool:
@@ -61,6 +66,19 @@ class Inputs:
     """As `care_homes.corrected` gives them."""
 
 
+def first_admission(data: Data) -> date | None:
+    """The first day of the hospital register, found without linking."""
+    if data.registers is None:
+        day = data.linked_events.manifest["first_day"]["hospital"]
+        return date.fromisoformat(day) if day else None
+    with TemporaryDirectory() as scratch, tables.connect() as con:
+        view = data.registers.view(con, "hospital", Path(scratch))
+        with tables.guarded(data.registers.files("hospital")[0]):
+            query = f"SELECT CAST(min(time) AS DATE) FROM {view} WHERE problem IS NULL"
+            first: date | None = con.execute(query).fetchall()[0][0]
+    return first
+
+
 def gather(data: Data, design: Design) -> Inputs:
     if data.files("registers", "linked"):
         return _from_registers(data.linked_events, design)
@@ -68,7 +86,7 @@ def gather(data: Data, design: Design) -> Inputs:
 
 
 def frame_edition(source: object, admissions: Period, tests: Period, design: Design) -> Edition:
-    """The periods that the days of both sources cover. One that they enter late is left out, not shortened."""
+    """The periods that both sources cover. One that they enter late is left out, not shortened."""
     last_day = min(tests.end, admissions.end - design.lag)
     end = weeks.last_sunday(last_consolidated_day(design.end, PUBLISHED_END, last_day))
     periods = {
@@ -78,7 +96,8 @@ def frame_edition(source: object, admissions: Period, tests: Period, design: Des
     }
     if not periods:
         raise InputError(
-            f"{source}: tests run from {tests.start} to {tests.end} and admissions from {admissions.start} to "
+            f"{source}: tests run from {tests.start} to {tests.end} and admissions from "
+            f"{admissions.start} to "
             f"{admissions.end}, which covers no period from {design.period_starts[0]} to {end}. "
             "Give data for 2020, or change 'period_starts' and 'end'."
         )
@@ -88,7 +107,7 @@ def frame_edition(source: object, admissions: Period, tests: Period, design: Des
         and design.first_wave_end <= admissions.end
     ):
         admitted = {"wave1": design.first_wave} | admitted
-    return Edition(periods, admitted, end + timedelta(design.extraction_delay))
+    return Edition(periods, admitted)
 
 
 def _from_registers(linked: Linked, design: Design) -> Inputs:
@@ -102,7 +121,8 @@ def _from_registers(linked: Linked, design: Design) -> Inputs:
         survey = Serosurvey(table, design)
         if survey.in_field.empty:
             raise InputError(
-                f"{linked.folder}: 'serosurvey' has no mainland respondent aged 15 or more with a weight above "
+                f"{linked.folder}: 'serosurvey' has no mainland respondent aged 15 or more with a weight "
+                "above "
                 "zero. Check its columns age, department and weight."
             )
         edition = replace(
@@ -113,11 +133,12 @@ def _from_registers(linked: Linked, design: Design) -> Inputs:
         )
     if linked.has("care_homes"):
         table = linked.frame("care_homes")
-        if (table["date"] <= pd.Timestamp(edition.extraction)).any():
+        extraction = edition.tested.end + timedelta(design.extraction_delay)
+        if (table["date"] <= pd.Timestamp(extraction)).any():
             # Episodes must not look ended only because the table stops.
-            extraction = min(edition.extraction, table["date"].max().date())
-            totals = care_homes.corrected(table, extraction)
-            edition = replace(edition, has_care_homes=True, extraction=extraction)
+            declared = Period(table["date"].min().date(), min(extraction, table["date"].max().date()))
+            totals = care_homes.corrected(table, declared.end)
+            edition = replace(edition, declared=declared)
     return Inputs(edition, found, survey, totals)
 
 
@@ -129,15 +150,15 @@ def _span(linked: Linked, table: str) -> Period:
 
 
 def _from_open_data(data: Data, design: Design) -> Inputs:
-    tables = []
+    frames = []
     for kind, read in zip(OPEN_KINDS, (spf.read_admissions, spf.read_tests), strict=True):
         path, *others = data.files(kind)
         if others:
             raise InputError(f"{path} and {others[0]} are two editions of one file. Give one of them.")
-        tables.append(read(path))
-        if absent := sorted(_CLASSES - set(tables[-1]["age"])):
+        frames.append(read(path))
+        if absent := sorted(_CLASSES - set(frames[-1]["age"])):
             raise InputError(f"{path}: no row for the ages {', '.join(absent)}. Give the whole file.")
-    admissions, tests = tables
+    admissions, tests = frames
     # Part of the country's admissions against all of its tests would overstate detection.
     if absent := sorted(set(geography.MAINLAND) - set(admissions["region"])):
         raise InputError(

@@ -72,8 +72,8 @@ def _summed(rows: pd.DataFrame) -> pd.DataFrame:
 
 def from_registers(linked: Linked, admitted: Period, tested: Period) -> Events:
     def tally(name: str, table: str, period: Period) -> pd.DataFrame:
-        constants = {"elsewhere": ELSEWHERE, "oldest": ages.bounds(AGES[-1])[0]}
-        rows = linked.query(_HERE / f"{name}.sql", by_part=True, **period._asdict(), **constants)
+        file, (start, end), oldest = _HERE / f"{name}.sql", period, ages.bounds(AGES[-1])[0]
+        rows = linked.query(file, by_part=True, start=start, end=end, elsewhere=ELSEWHERE, oldest=oldest)
         if len(rows) and rows["age"].isna().all():
             raise InputError(
                 f"{linked.folder}: '{table}' gives no age in these weeks. Fill its column 'age'."
@@ -100,7 +100,7 @@ def from_open_data(admissions: pd.DataFrame, tests: pd.DataFrame) -> Events:
 
 def _rebanded(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     """Ten-year classes in our bands. A class that straddles two, as 10-19 does, is split by its years."""
-    table = rows.groupby(["week", "age"])[column].sum().unstack(fill_value=0.0)
+    table = rows.groupby(["week", "age"])[column].sum().unstack(fill_value=0)
     classes = [name for name in table.columns if name]
     parts = pd.DataFrame({band: [_overlap(name, band) for name in classes] for band in _BANDS}, classes)
     out = (table[classes] @ parts).melt(var_name="age", value_name="n", ignore_index=False).reset_index()

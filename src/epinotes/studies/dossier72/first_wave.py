@@ -34,7 +34,7 @@ class FirstWave:
         rows = during(mainland(admissions), design.first_wave)
         self.admitted = pd.Series({domain: rows["n"][belongs(rows, domain)].sum() for domain in DOMAINS})
         self.others = survey.infected(design.borderline_fraction)
-        self.support = np.minimum(self.admitted, survey.with_antibodies)
+        self.support = self.admitted.clip(upper=survey.with_antibodies)
         # A domain where no respondent had antibodies would otherwise have a rate of 100 %.
         self.estimable = self.support >= design.min_events
 
@@ -95,10 +95,10 @@ class FirstWave:
         rows = self.survey.in_field
         for serum in SERA:
             inside, field = self.survey.rows["serum"] == serum, self.survey.members[SURVEYED, ""]
-            count = {"item": f"serum:{serum}", "value": (rows["serum"] == serum).sum()}
+            row = key | {"item": f"serum:{serum}", "n": (rows["serum"] == serum).sum()}
             share = _percent(*self.survey.sample.ratio(inside * field, field))
-            yield key | count
-            yield key | count | {"measure": "share", "n": count["value"], "base": len(rows), **share}
+            yield row | {"value": row["n"]}
+            yield row | {"measure": "share", "base": len(rows), **share}
 
     def _ages_by_zone(self) -> Rows:
         values, covariance = self.others.values, self.others.covariance

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 import pandas as pd
@@ -13,9 +13,9 @@ from epinotes.domain.results import combine, tidy
 from epinotes.errors import DataWarning
 from epinotes.studies.data import Data
 from epinotes.studies.dossier72 import care_homes, detection, published, testing
-from epinotes.studies.dossier72.design import AGES, CHILDREN, SURVEYED, Design
+from epinotes.studies.dossier72.design import AGES, CHILDREN, PUBLISHED_END, SURVEYED, Design
 from epinotes.studies.dossier72.detection import Inference, Multipliers
-from epinotes.studies.dossier72.edition import OPEN_KINDS, Edition, Inputs, gather
+from epinotes.studies.dossier72.edition import OPEN_KINDS, Edition, Inputs, first_admission, gather
 from epinotes.studies.dossier72.events import Events, by_age, during, mainland
 from epinotes.studies.dossier72.first_wave import FirstWave
 from epinotes.studies.periods import Period
@@ -34,7 +34,11 @@ class Study:
 def lacks(data: Data) -> str | None:
     """Why this data cannot feed the dossier."""
     if data.files("registers", "linked"):
-        return data.missing(needs=EVENTS)
+        if reason := data.missing(needs=EVENTS):
+            return reason
+        if (first := first_admission(data)) and first > PUBLISHED_END:
+            return f"it is about 2020, and the hospital register starts on {first}."
+        return None
     if all(map(data.files, OPEN_KINDS)):
         return None
     return (
@@ -51,9 +55,9 @@ def analyse(inputs: Inputs, design: Design) -> Study:
     edition, events = inputs.edition, inputs.events
     tests = testing.volumes(events.tests, edition.periods, edition.tested, residence=edition.has_residence)
     parts, rows = [published.figures()], list(tests)
-    if inputs.declarations is not None:
+    if inputs.declarations is not None and edition.declared:
         totals = inputs.declarations
-        found = care_homes.episodes(totals, edition.extraction, design.closing_days)
+        found = care_homes.episodes(totals, edition.declared.end, design.closing_days)
         parts.append(care_homes.rates(found, design))
         rows += _removed(care_homes.weekly(totals, "hospitalised"), edition)
         events = care_homes.without_residents(
@@ -65,7 +69,8 @@ def analyse(inputs: Inputs, design: Design) -> Study:
     if negative := [name for name, counts in admitted.items() if counts[AGES[-1]] < 0]:
         warnings.warn(
             f"Care homes declare more admissions than the hospital register has at ages {AGES[-1]} in "
-            f"{', '.join(negative)}: what rests on them is not determined. Check that both cover the same area.",
+            f"{', '.join(negative)}: what rests on them is not determined. "
+            "Check that both cover the same area.",
             DataWarning,
             stacklevel=2,
         )
@@ -89,7 +94,7 @@ def analyse(inputs: Inputs, design: Design) -> Study:
 
 def _inference(events: Events, inputs: Inputs, design: Design) -> Inference:
     edition = inputs.edition
-    since: date = design.first_wave_end + timedelta(1)
+    since = design.first_wave_end + timedelta(1)
     return Inference(
         admitted={name: by_age(events.admissions, edition.admitted[name]) for name in edition.periods},
         positives={name: by_age(events.positives, days) for name, days in edition.periods.items()},
