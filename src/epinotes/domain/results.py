@@ -31,17 +31,21 @@ WITHHELD = "withheld"
 def tidy(rows: pd.DataFrame | Iterable[dict[str, Any]], **constant: Any) -> pd.DataFrame:
     """Rows in the layout above. Missing keys are empty, other columns are dropped, a count is its own `n`."""
     given = (rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows))).assign(**constant)
-    out = given.reindex(columns=list(COLUMNS)).reset_index(drop=True)
+    size = len(given)
+    out: dict[str, Any] = {}
     for name in (*KEY, "item", "flag"):
-        out[name] = out[name].astype(object).where(out[name].notna(), "").astype(str)
-    out["date"] = pd.to_datetime(out["date"]).astype("datetime64[ns]")
+        codes = given[name].to_numpy(object) if name in given else np.full(size, "", object)
+        out[name] = np.where(pd.isna(codes), "", codes).astype(str).astype(object)
+    days = pd.to_datetime(given["date"]) if "date" in given else pd.Series(pd.NaT, range(size))
+    out["date"] = days.to_numpy("datetime64[ns]")
     for name in (*VALUES, *SUPPORT):
-        out[name] = out[name].astype(float).replace([np.inf, -np.inf], np.nan)
-    out["n"] = out["n"].where(out["n"].notna() | (out["measure"] != "count"), out["value"])
-    missing = out["value"].isna()
-    out.loc[missing, ["low", "high"]] = np.nan
-    out.loc[missing & (out["flag"] == ""), "flag"] = NOT_ESTIMABLE
-    return out
+        numbers = given[name].astype(float).to_numpy() if name in given else np.full(size, np.nan)
+        out[name] = np.where(np.isfinite(numbers), numbers, np.nan)
+    out["n"] = np.where(np.isnan(out["n"]) & (out["measure"] == "count"), out["value"], out["n"])
+    missing = np.isnan(out["value"])
+    out["low"][missing] = out["high"][missing] = np.nan
+    out["flag"][missing & (out["flag"] == "")] = NOT_ESTIMABLE
+    return pd.DataFrame({name: out[name] for name in COLUMNS})
 
 
 def combine(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:

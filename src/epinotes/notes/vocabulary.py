@@ -61,4 +61,4 @@ STATUS_PHRASES = {
 def registers_source(data: Data) -> str:
     """The Source line of a note on the three registers."""
     registers = "SI-DEP, SI-VIC et VAC-SI appariés"
-    return f"Drees, données ouvertes ({registers})" if data.origin == "open_data" else registers
+    return f"DREES, données ouvertes ({registers})" if data.origin == "open_data" else registers

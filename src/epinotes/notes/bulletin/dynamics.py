@@ -29,13 +29,13 @@ def state(b: Bulletin, outcome: str) -> Text:
     return Text(_STATE[trend(b, outcome)])
 
 
-def last_week(b: Bulletin, outcome: str) -> Text:
-    """`7 512 entrées en soins critiques (+12 % en une semaine)`."""
+def last_week(b: Bulletin, outcome: str, *noun: str) -> Text:
+    """`7 512 entrées en soins critiques (+12 % en une semaine)`; `noun` replaces the outcome's name."""
     events, name = b.week.where(outcome=outcome, scope="pcr"), OUTCOMES[outcome]
     count, change = events.one(measure="count"), events.one(measure="change")
     if not count:
         return Text(f"un nombre {french.of(name.many)} couvert par le secret statistique")
-    text = count.counted(name.one, name.many)
+    text = count.counted(*(noun or (name.one, name.many)))
     return Text(f"{text} ({change.text(signed=True)} en une semaine)" if change else text)
 
 

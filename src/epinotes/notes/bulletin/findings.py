@@ -9,6 +9,7 @@ from epinotes.exhibits.french import Text
 from epinotes.notes.bulletin.context import Bulletin
 from epinotes.notes.bulletin.risks import against, shown_statuses
 from epinotes.notes.vocabulary import OUTCOMES, STATUS_PHRASES
+from epinotes.studies.bulletin.protection import model_period
 
 _HARMS = {
     "symptomatic": "l’infection symptomatique",
@@ -67,7 +68,9 @@ def protection(b: Bulletin, variant: str, *outcomes: str) -> Text:
     """The range over ages for each outcome, then what the intervals do not allow or contradict."""
     status, every = leading_status(b, variant), b.edition.ages
     shown, doubtful, unknown, reversed_ = [], [], [], []
-    for outcome in (outcome for outcome in outcomes if b.edition.has(outcome)):
+    # An outcome whose Omicron share is borrowed stays in the tables, under its note, but out of the prose.
+    borrowed = b.edition.borrowed if variant == "omicron" else ()
+    for outcome in (outcome for outcome in outcomes if b.edition.has(outcome) and outcome not in borrowed):
         figures, harm = by_age(b, variant, status, outcome), f"contre {_HARMS[outcome]}"
         if lower := _ages(figures, 1):
             where = "" if len(lower) == len(every) else f" {wording.among_ages(lower, every)}"
@@ -148,6 +151,18 @@ def severity(b: Bulletin) -> Text:
         return Text(level)
     return wording.sentences(
         level, f"Avec Omicron, il est {gap}." if gap else "L’écart entre les variants n’est pas établi."
+    )
+
+
+def short_history(b: Bulletin, variant: str) -> Text:
+    """A warning while a variant has been followed for less than three times the longest lag."""
+    days = model_period(variant, b.edition, b.design).days
+    if variant not in b.edition.variants or days >= 3 * max(b.design.lags.values()):
+        return Text("")
+    return Text(
+        f"Avec {french.counted(days // 7, 'semaine')} de recul seulement, les estimations pour "
+        f"{variants.LABELS[variant]} sont fragiles : elles dépendent beaucoup du délai supposé entre le test "
+        "et l’hôpital."
     )
 
 

@@ -39,23 +39,25 @@ def _unknown(b: Bulletin) -> str:
 
 
 def _example(figures: Figures, *preferred: str) -> Figure:
-    """A cell to read aloud: the oldest age of the first preferred status that has one."""
+    """A cell to read aloud: the first variant and oldest age of the first preferred status that has one."""
     for status in preferred:
         if known := list(figures.where(status=status).known()):
-            return known[-1]
+            return [figure for figure in known if figure.key["variant"] == known[0].key["variant"]][-1]
     return Figure()
 
 
 def conditional_risks(b: Bulletin) -> list[Exhibit]:
     """Figures C.1 to C.3."""
-    return [_conditional(b, outcome) for outcome in b.edition.hospital_outcomes]
+    estimated = b.figures.where(measure="conditional_risk").values("outcome")
+    return [_conditional(b, outcome) for outcome in estimated]
 
 
 def _conditional(b: Bulletin, outcome: str) -> Exhibit:
     edition = b.edition
     risks = b.figures.where(measure="conditional_risk", outcome=outcome)
     codes = risks.values("status")
-    series = [(variant, scope) for variant in edition.variants for scope in edition.scopes]
+    kinds = risks.values("variant")
+    series = [(variant, scope) for variant in kinds for scope in edition.scopes]
     chart, axes = charts.canvas(
         26 + len(edition.ages) * (4.5 + 1.8 * len(series)), 1, len(codes), sharey=True
     )
@@ -95,8 +97,10 @@ def _conditional(b: Bulletin, outcome: str) -> Exhibit:
             "Les traits sont les intervalles de confiance à 95 %.",
             _marks(b, risks),
             dynamics.borrowed(b, outcome),
+            "Cette approximation ne permet pas d’estimer ce risque pour Omicron."
+            * (len(kinds) < len(edition.variants)),
         ),
-        champ=_champ(b, edition.variants),
+        champ=_champ(b, kinds),
     )
 
 

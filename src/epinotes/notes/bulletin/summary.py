@@ -40,7 +40,7 @@ def key_points(b: Bulletin) -> Text:
         "Variant": dynamics.omicron_shares(b),
         "Motif": motives.last_week(b),
         "Protection vaccinale": wording.sentences(
-            *(findings.protection(b, variant, "ward", "death") for variant in reversed(_estimated(b)))
+            *(findings.protection(b, variant, "ward") for variant in reversed(_estimated(b)))
         ),
         "Statut vaccinal": wording.sentences(statuses.unvaccinated_shares(b), statuses.rates_at_equal_age(b)),
         "Séjours": stays.medians(b, "hospital") if edition.stays else "",

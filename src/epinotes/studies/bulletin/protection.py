@@ -102,7 +102,9 @@ def _conditional(weekly: pd.DataFrame, model: RiskModel, edition: Edition) -> It
         risks = fit_severity(pooled.assign(region=""), replace(model, engine="fast"))
     shown = [status for status in (UNVACCINATED, "complete", "booster") if status in edition.statuses]
     for row, risk in risks.conditional(shown, edition.ages):
-        yield row | {"measure": "conditional_risk"} | risk.columns()
+        # Critical care turns to Omicron sooner than deaths do: its share would inflate their level.
+        if model.variant != "omicron" or row["outcome"] not in edition.borrowed:
+            yield row | {"measure": "conditional_risk"} | risk.columns()
 
 
 def _dispersion(risks: Risks) -> Iterator[dict[str, Any]]:
