@@ -1,0 +1,106 @@
+"""What every section of the dossier reads: the published figures and the words for its field."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from epinotes.domain import statuses, variants
+from epinotes.domain.results import FULL_KEY, NOT_ESTIMABLE, VALUES, WITHHELD, tidy
+from epinotes.estimators.intervals import Estimate
+from epinotes.exhibits import french, palette
+from epinotes.exhibits.figures import Figure, Figures
+from epinotes.exhibits.french import Text
+from epinotes.notes.note import Note
+from epinotes.notes.vocabulary import registers_source
+from epinotes.sources.outlines import read_outlines
+from epinotes.studies import dossier96
+from epinotes.studies.dossier96.cohort import UNKNOWN
+
+WAVE_LABELS = {"wave3": "Troisième vague", "wave4": "Quatrième vague"}
+WAVE_COLOURS = {"wave3": "#b2182b", "wave4": "#2166ac"}
+VARIANT_LABELS = variants.LABELS | {UNKNOWN: "Indéterminé"}
+VARIANT_COLOURS = palette.VARIANT | {UNKNOWN: "#c3c9cf"}
+STATUS_LABELS = statuses.LABELS
+IMPUTED = "statut vaccinal et variant imputés lorsqu’ils manquent"
+
+
+class Dossier:
+    """Runs the study and keeps only what may be published."""
+
+    def __init__(self, note: Note[dossier96.Design]) -> None:
+        self.outlines = read_outlines(next(iter(note.data.files("geojson")), None))
+        study = dossier96.run(note.data, note.design)
+        self.design, self.edition, self.uncounted = note.design, study.edition, study.uncounted
+        self.figures = note.publish(
+            study.results, source=registers_source(note.data), periods=self.edition.periods
+        )
+        self.rules = note.data.linked.manifest["rules"]
+        """Those under which the registers were linked."""
+        self.source, self.simulated = note.source, note.simulated
+        self.totals, self.curves = self.figures.dated(False), self.figures.dated()
+        self.stays = self.totals.where(outcome="hospital")
+        self.span = french.span(*self.edition.both)
+        self.span3, self.span4 = (french.span(*wave) for wave in self.edition.waves.values())
+
+    def count(self, period: str, **keys: str) -> Figure:
+        return self.totals.get(**{"measure": "count", "outcome": "hospital", "period": period} | keys)
+
+    def share(self, period: str, **keys: str) -> Figure:
+        return self.totals.get(**{"measure": "share", "outcome": "hospital", "period": period} | keys)
+
+    def both(self, **keys: str) -> Text:
+        """`12 % en troisième vague et 15 % en quatrième`: a share in each wave."""
+        return Text(
+            f"{self.share('wave3', **keys)} en troisième vague et {self.share('wave4', **keys)} en quatrième"
+        )
+
+    @property
+    def variants(self) -> list[str]:
+        """Those of the cohorts' stays, withheld or not."""
+        counts = self.stays.where(measure="count", period="waves", age="", group="")
+        return [count.key["variant"] for count in counts if count.key["variant"] and count.value != 0]
+
+    @property
+    def has_variants(self) -> bool:
+        return bool(set(self.variants) - {UNKNOWN})
+
+    @property
+    def imputations(self) -> Text:
+        if self.design.imputations == 1:
+            return Text("Les modèles aussi : leurs intervalles ignorent donc l’incertitude de l’imputation.")
+        return Text(
+            f"Les modèles et les durées moyennes par statut en combinent {self.design.imputations} par les règles de "
+            "Rubin, qui ajoutent à la variance de chaque estimation celle qui sépare les tirages."
+        )
+
+    def champ(self, *more: str, mainland: bool = False) -> str:
+        place = "France métropolitaine" if mainland else "France"
+        return " ; ".join([f"{place}, séjours en MCO commencés {self.span}", *more]) + "."
+
+
+def say(sentence: str, *needed: object) -> Text:
+    """The sentence, if every figure that it reads has a value."""
+    return Text(sentence if all(needed) else "")
+
+
+def derived(estimate: Estimate | float, *sources: Figure, **key: Any) -> Figure:
+    """A figure worked out from published ones alone, so that it tells nothing more. It has the first one's key."""
+    value, low, high, _ = (
+        estimate if isinstance(estimate, Estimate) else Estimate.missing("")._replace(value=estimate)
+    )
+    absent = WITHHELD if any(source.flag == WITHHELD for source in sources) else NOT_ESTIMABLE
+    return Figure(value, low, high, "" if value == value else absent, {**sources[0].key, **key})
+
+
+def percentage(part: Figure, whole: Figure, **key: Any) -> Figure:
+    value = 100 * part.value / whole.value if whole.value else float("nan")
+    return derived(value, part, whole, **{"measure": "share"} | key)
+
+
+def gathered(figures: Iterable[Figure]) -> Figures:
+    """The data of an exhibit that picks its figures one by one."""
+    rows = tidy(
+        {**each.key, "date": each.key.get("date") or None, "flag": each.flag}
+        | {name: getattr(each, name) for name in VALUES}
+        for each in figures
+    )
+    return Figures(rows[[*FULL_KEY, *VALUES, "flag"]].drop_duplicates(list(FULL_KEY)))

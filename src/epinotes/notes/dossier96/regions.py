@@ -1,0 +1,125 @@
+"""The two over-representation indices and their maps. They are worked out from the published counts."""
+
+from matplotlib.figure import Figure as Chart
+
+from epinotes.domain.geography import REGIONS
+from epinotes.exhibits import charts, french, maps, wording
+from epinotes.exhibits.exhibit import Exhibit
+from epinotes.exhibits.figures import Figure
+from epinotes.exhibits.french import Text
+from epinotes.notes.dossier96.context import VARIANT_LABELS, Dossier, derived, gathered, say
+from epinotes.notes.dossier96.patients import variant_name
+from epinotes.studies.dossier96.description import regional_index
+from epinotes.studies.dossier96.design import VARIANTS
+
+_CLASSES = maps.Classes((50, 75, 90, 110, 133, 200))
+_WHERE = {"GES": "dans le", "HDF": "dans les", "PDL": "dans les", "LRE": "à", "MAY": "à"}
+
+
+def _indices(d: Dossier, variant: str = "") -> dict[str, Figure]:
+    """The third wave against the fourth, or else a variant against all of them."""
+    sides = [("waves", variant), ("waves", "")] if variant else [("wave3", ""), ("wave4", "")]
+    found = {}
+    for code in REGIONS:
+        a, b, c, e = (
+            d.count(period, variant=each, group=place) for period, each in sides for place in (code, "")
+        )
+        index = regional_index(
+            (a.value, b.value), (c.value, e.value), nested=bool(variant), min_events=d.design.min_events
+        )
+        found[code] = derived(index, a, b, c, e, measure="index")
+    return found
+
+
+def _in(code: str) -> str:
+    return f"{_WHERE.get(code, 'en')} {REGIONS[code].name}"
+
+
+def _standing_out(indices: dict[str, Figure], side: int, margin: float) -> Text:
+    """Up to three regions, the furthest first, whose interval leaves out 100."""
+    codes = [
+        code
+        for code, index in indices.items()
+        if index.side(100) == side and (index.value / 100) ** side >= margin
+    ]
+    codes.sort(key=lambda code: -side * indices[code].value)
+    return french.join(
+        f"{_in(code)} ({'indice ' * (not rank)}{indices[code]})" for rank, code in enumerate(codes[:3])
+    )
+
+
+def wave_findings(d: Dossier) -> Text:
+    third, fourth = (_standing_out(_indices(d), side, 1.1) for side in (1, -1))
+    return wording.sentences(
+        say(f"La troisième vague pèse relativement plus {third}.", third),
+        say(
+            f"La quatrième l’emporte {fourth}."
+            if third
+            else f"La quatrième vague pèse relativement plus {fourth}.",
+            fourth,
+        ),
+    ) or Text("Parmi les régions où l’indice est connu, aucune ne s’écarte nettement de 100.")
+
+
+def variant_findings(d: Dossier) -> Text:
+    found = [(code, _standing_out(_indices(d, code), 1, 1.33)) for code in VARIANTS]
+    return wording.sentences(
+        *(
+            french.capital(f"{variant_name(code)} est surreprésenté{'e' * (code == 'original')} {places}.")
+            for code, places in found
+            if places
+        )
+    ) or Text("Parmi les régions où l’indice est connu, aucune ne se distingue nettement.")
+
+
+def _exhibit(
+    d: Dossier, name: str, title: str, chart: Chart, shown: list[Figure], lecture: str, *more: str
+) -> Exhibit:
+    _CLASSES.legend(chart)
+    grey = f" En gris (n.d.) : moins de {d.design.min_events} séjours." * any(
+        each.number() == "n.d." for each in shown
+    )
+    return Exhibit(
+        name,
+        title,
+        chart,
+        gathered(shown),
+        lecture,
+        d.champ(*more),
+        note=f"Les régions d’outre-mer ne sont pas à l’échelle.{grey}",
+        source=f"{d.source} Fond de carte : {d.outlines.credit}.",
+    )
+
+
+def wave_map(d: Dossier) -> Exhibit:
+    indices = _indices(d)
+    chart, (ax,) = charts.canvas(100)
+    maps.regions(ax, d.outlines, indices, _CLASSES, size=8.5)
+    shares = [d.share(wave, group="IDF") for wave in ("wave3", "wave4")]
+    lecture = say(
+        f"l’Île-de-France compte {shares[0].text(1)} des séjours de la troisième vague et {shares[1].text(1)} de ceux de "
+        f"la quatrième, d’où un indice de {indices['IDF']}.",
+        indices["IDF"],
+        *shares,
+    )
+    title = "Poids relatif des régions en troisième vague (en rouge) et en quatrième vague (en bleu)"
+    return _exhibit(d, "fig-map-1", title, chart, list(indices.values()), lecture)
+
+
+def variant_maps(d: Dossier) -> Exhibit:
+    chart, axes = charts.canvas(148, 2, 2)
+    indices = {code: _indices(d, code) for code in VARIANTS}
+    for ax, code in zip(axes, VARIANTS, strict=True):
+        maps.regions(ax, d.outlines, indices[code], _CLASSES, size=7.3)
+        ax.set_title(VARIANT_LABELS[code])
+    own, every = (d.share("waves", variant=code, group="IDF") for code in ("delta", ""))
+    index = indices["delta"]["IDF"]
+    lecture = say(
+        f"l’Île-de-France compte {own.text(1)} des séjours avec Delta et {every.text(1)} de l’ensemble des séjours, d’où un indice de {index}.",
+        own,
+        every,
+        index,
+    )
+    shown = [index for each in indices.values() for index in each.values()]
+    title = "Surreprésentation (en rouge) et sous-représentation (en bleu) de chaque variant"
+    return _exhibit(d, "fig-map-2", title, chart, shown, lecture, "variant imputé lorsqu’il manque")

@@ -1,0 +1,101 @@
+"""The stays, and the imputation of what the linkage left unknown."""
+
+from collections.abc import Iterator
+from datetime import datetime, time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from epinotes.domain import ages, geography, statuses, weeks
+from epinotes.errors import InputError
+from epinotes.estimators.imputation import HotDeck, Stratum
+from epinotes.linkage import Linked
+from epinotes.studies.dossier96.design import AGES, STATUS_RULES, Design, Edition
+
+UNKNOWN = "unknown"
+
+_DOSES = dict.fromkeys(statuses.FINE, "complete") | {
+    code: code for code in (statuses.UNVACCINATED, *statuses.GROUPS["partial"])
+}
+_POOLED = dict.fromkeys(statuses.GROUPS["partial"], "partial")
+
+
+def pooled(status: "pd.Series[str]") -> "pd.Series[str]":
+    """Any status code as one of the dossier's three."""
+    return status.map(_DOSES | {"complete": "complete"}).replace(_POOLED)
+
+
+def read_stays(linked: Linked, edition: Edition) -> pd.DataFrame:
+    """One row a stay, in an order that depends on its content alone. `wave` is empty outside both cohorts."""
+    cut = datetime.combine(edition.extraction, time(23, 59, 59))
+    stays = linked.query(Path(__file__).with_name("stays.sql"), status=STATUS_RULES, by_part=True, cut=cut)
+    day = stays["start"].dt.normalize()
+    edges = [-np.inf, *(ages.bounds(band)[1] for band in AGES[:-1]), np.inf]
+    stays = stays.assign(
+        day=day,
+        week=weeks.mondays(day),
+        month=day.dt.year * 12 + day.dt.month,
+        wave=np.select([wave.holds(day) for wave in edition.waves.values()], list(edition.waves), ""),
+        age=pd.cut(stays["years"].astype(float), edges, labels=AGES).astype(object),
+        dose_status=stays["dose_status"].map(_DOSES),
+        region=stays["region"].fillna(UNKNOWN),
+        overseas=stays["region"].isin(geography.OVERSEAS),
+        ward=stays["first_ward"].notna(),
+        critical=stays["first_critical"].notna(),
+        died=stays["death"].notna(),
+    )
+    for name, wave in edition.waves.items():
+        if not (stays["wave"] == name).any():
+            raise InputError(
+                f"{linked.folder}: no stay starts from {wave.start} to {wave.end}. "
+                "Change 'wave3_start', 'wave4_start' or 'wave4_end'."
+            )
+    for column, what, table in (
+        ("dose_status", "is linked to 'persons'", "identifiers"),
+        ("age", "has an age", "ages"),
+    ):
+        if stays.loc[stays["wave"] != "", column].isna().all():
+            raise InputError(
+                f"{linked.folder}: no stay of the two waves {what}. Check the {table} in 'hospital'."
+            )
+    return stays.assign(status_imputed=stays["dose_status"].isna(), variant_imputed=stays["variant"].isna())
+
+
+def _strata(column: str, donors: int) -> list[Stratum]:
+    """The publication's stratum, then coarser ones. The date is given up last."""
+    person, course = ("age", "sex"), ("critical", "died")
+    finest = [
+        ("day", *person, "department", "entry", *course),
+        ("week", *person, "department", "entry", *course),
+        ("week", *person, "region", *course),
+        ("week", "age", "region", "died"),
+    ]
+    if column == "variant":
+        # Variants spread by region; and a month without screening must not borrow another era's variant.
+        wider = [("week", "region", "died"), ("week", "region"), ("week", "overseas"), ("week",)]
+        return [*(Stratum(columns, donors) for columns in finest + wider), Stratum(("month",))]
+    wider = [
+        ("week", "age", "overseas", *course),
+        ("week", "age", "overseas", "died"),
+        ("week", "age", "overseas"),
+    ]
+    last = [("week", "age"), ("month", "age"), ("month",), ()]
+    # The region is given up before the course of the stay, on which the vaccine acts.
+    return [*(Stratum(columns, donors) for columns in finest[:3] + wider), *map(Stratum, last)]
+
+
+def imputations(stays: pd.DataFrame, design: Design) -> Iterator[pd.DataFrame]:
+    """The stays, completed: first the single imputation, then, if several are asked for, each of those."""
+    strata = [Stratum(("month", "died"), design.min_donors), Stratum(())]
+    # A missing age is too rare to be worth a draw of its own each time.
+    stays = stays.assign(age=HotDeck(stays, "age", strata).draw(np.random.default_rng([design.seed])))
+    decks = {
+        name: HotDeck(stays, name, _strata(name, design.min_donors)) for name in ("dose_status", "variant")
+    }
+    for number in range(1 + design.imputations * (design.imputations > 1)):
+        status, variant = (
+            deck.draw(np.random.default_rng([design.seed, rank, number]), bootstrap=number > 0)
+            for rank, deck in enumerate(decks.values(), 1)
+        )
+        yield stays.assign(dose_status=status, status=pooled(status), variant=variant.fillna(UNKNOWN))

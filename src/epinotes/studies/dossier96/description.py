@@ -1,0 +1,160 @@
+"""Who the patients are, where they are, and which way their stays go."""
+
+from collections.abc import Iterator
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epinotes.domain.geography import REGIONS
+from epinotes.domain.results import combine, tidy
+from epinotes.estimators.intervals import Estimate, from_log
+from epinotes.studies.dossier96.cohort import UNKNOWN
+from epinotes.studies.dossier96.design import AGES, STATUSES, VARIANTS, WAVES, Design
+
+Rows = Iterator[dict[str, Any]]
+
+COLUMNS = {
+    "total": {"outcome": "hospital"},
+    "ward": {"outcome": "ward"},
+    "critical": {"outcome": "critical"},
+    "other": {"outcome": "hospital", "item": "through:other"},
+    "alive": {"outcome": "hospital", "item": "exit:alive"},
+    "died": {"outcome": "hospital", "item": "exit:DC"},
+}
+"""The keys of the columns of tables 3 and A3."""
+
+SEXES = ("female", "male", f"sex:{UNKNOWN}")
+PLACES = (*REGIONS, f"region:{UNKNOWN}")
+OTHER_PATHWAYS = "other"
+
+
+def part(count: float, whole: float, **key: str) -> Rows:
+    """A count and its share."""
+    yield key | {"measure": "count", "value": count}
+    yield key | {
+        "measure": "share",
+        "value": 100 * count / whole if whole else np.nan,
+        "n": count,
+        "base": whole,
+    }
+
+
+def variants_in(stays: pd.DataFrame) -> list[str]:
+    """The dossier's four, and any other that its stays have."""
+    return [*VARIANTS, *sorted(set(stays["variant"]) - set(VARIANTS))]
+
+
+def _places(stays: pd.DataFrame) -> "pd.Series[str]":
+    return stays["region"].replace(UNKNOWN, PLACES[-1])
+
+
+def describe(stays: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """`stays` are those of the two cohorts, after the single imputation."""
+    patients = tidy(_patients(stays))
+    # Deaths again under their own outcome, for results.csv. `base` ties their secrecy to that of the first.
+    deaths = patients[(patients["item"] == "exit:DC") & (patients["measure"] == "count")]
+    others = [
+        *_quality(stays),
+        *_statuses_by_age(stays),
+        *_variants(stays),
+        *_pathways(stays, design.pathways),
+    ]
+    return combine(
+        [
+            patients,
+            deaths.assign(outcome="death", item="", base=deaths["n"]),
+            tidy(others, outcome="hospital"),
+        ]
+    )
+
+
+def _patients(stays: pd.DataFrame) -> Rows:
+    stays = stays.assign(total=True, alive=~stays["died"])
+    margins = [
+        ("group", stays["sex"].map({"F": "female", "M": "male"}).fillna(SEXES[-1]), SEXES),
+        ("age", stays["age"], AGES),
+        ("status", stays["status"], STATUSES),
+        ("variant", stays["variant"], variants_in(stays)),
+        ("group", _places(stays), PLACES),
+    ]
+    for wave, (column, key) in product(WAVES, COLUMNS.items()):
+        in_wave = stays["wave"] == wave
+        chosen = in_wave & stays[column]
+        yield from part(chosen.sum(), in_wave.sum(), period=wave, **key)
+        for name, values, levels in margins:
+            counts = values[chosen].value_counts()
+            for level in levels:
+                yield from part(counts.get(level, 0), chosen.sum(), period=wave, **key, **{name: level})
+
+
+def _quality(stays: pd.DataFrame) -> Rows:
+    for wave, rows in stays.groupby("wave"):
+        for item, chosen in {
+            "status:imputed": rows["status_imputed"],
+            "variant:imputed": rows["variant_imputed"],
+            "length:zero": rows["days"] == 0,
+        }.items():
+            yield from part(chosen.sum(), len(rows), period=str(wave), item=item)
+        yield from part((~rows["ended"]).sum(), len(rows), period=str(wave), group="ongoing")
+
+
+def _statuses_by_age(stays: pd.DataFrame) -> Rows:
+    for wave, age in product(WAVES, AGES):
+        found = stays.loc[(stays["wave"] == wave) & (stays["age"] == age), "status"]
+        for status in STATUSES:
+            yield from part((found == status).sum(), len(found), period=wave, age=age, status=status)
+
+
+def _variants(stays: pd.DataFrame) -> Rows:
+    for variant in ("", *variants_in(stays)):
+        rows = stays[stays["variant"] == variant] if variant else stays
+        yield from part(len(rows), len(stays), period="waves", variant=variant)
+        for name, values, levels in (("age", rows["age"], AGES), ("group", _places(rows), PLACES)):
+            counts = values.value_counts()
+            for level in levels:
+                yield from part(
+                    counts.get(level, 0), len(rows), period="waves", variant=variant, **{name: level}
+                )
+
+
+def _pathways(stays: pd.DataFrame, named: int) -> Rows:
+    """The most frequent ones over both waves, for each way of ending; shares are of all the wave's stays."""
+    sizes = stays["wave"].value_counts()
+    for died, ending in ((False, "alive"), (True, "DC")):
+        rows = stays[stays["died"] == died]
+        ranked = (
+            rows.loc[rows["ended"], "pathway"]
+            .value_counts()
+            .sort_index()
+            .sort_values(ascending=False, kind="stable")
+        )
+        top = list(ranked.index[:named])
+        pathway = rows["pathway"].where(rows["ended"] & rows["pathway"].isin(top), OTHER_PATHWAYS)
+        for wave, name in product(WAVES, (*top, OTHER_PATHWAYS)):
+            count = ((rows["wave"] == wave) & (pathway == name)).sum()
+            yield from part(count, sizes[wave], period=wave, item=f"exit:{ending}|pathway:{name}")
+
+
+def length_classes(limit: int) -> dict[str, tuple[float, float]]:
+    """Item by item, days from the first included to the second excluded. Long stays are few, so they are pooled."""
+    edges = [*range(0, min(40, limit - 1) + 1, 2), limit, np.inf]
+    return {f"days:{low}": (low, high) for low, high in pairwise(edges)}
+
+
+def regional_index(
+    own: tuple[float, float], other: tuple[float, float], *, nested: bool = False, min_events: float = 5
+) -> Estimate:
+    """100 × a region's share of some stays / its share of others, each given as (region, France).
+
+    Above 100, the region weighs more in the first. They are `nested` when the others include them.
+    """
+    (part, whole), (other_part, other_whole) = own, other
+    if not all(count >= max(min_events, 1) for count in (*own, *other)):
+        return Estimate.missing("too few events")
+    if nested:
+        variance = 1 / part - 1 / whole - 1 / other_part - 1 / other_whole + 2 * part / (other_part * whole)
+    else:
+        variance = 1 / part - 1 / whole + 1 / other_part - 1 / other_whole
+    return from_log(np.log(100 * part / whole * other_whole / other_part), np.sqrt(max(variance, 0)))

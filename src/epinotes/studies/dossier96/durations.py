@@ -1,0 +1,125 @@
+"""Lengths of stay: their distribution, their means, and the log-logistic model with its checks."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epinotes.domain import statuses, variants
+from epinotes.domain.results import tidy
+from epinotes.estimators import intervals
+from epinotes.estimators.duration import DurationFit, fit_durations
+from epinotes.estimators.imputation import pool
+from epinotes.studies.dossier96.description import length_classes, part
+from epinotes.studies.dossier96.design import AGES, STATUSES, WAVES, Design
+from epinotes.studies.dossier96.risks import SINGLE
+
+Rows = Iterator[dict[str, Any]]
+
+COMPLETE_CASES = "not_imputed"
+INTERACTION = "interaction"
+REFERENCES = {"age": "40-59", "status": statuses.UNVACCINATED, "variant": "original"}
+_LEVELS = {"age": AGES, "status": STATUSES, "variant": variants.CODES}
+_TERMS = ("region", *REFERENCES)
+
+
+def durations(draws: Sequence[pd.DataFrame], design: Design) -> pd.DataFrame:
+    """`draws` are the cohorts' stays under the single imputation, then under the multiple ones."""
+    single, several = draws[0], draws[1:] or draws
+    fit = _fit(single, design)
+    rows = [*_distribution(single, design), *_means(single, several, design), *_fitted(single, fit, design)]
+    fits = [fit if stays.equals(single) else _fit(stays, design) for stays in several]
+    rows += [*_ratios(fits, design), *_ratios([fit], design, SINGLE), *_checks(single, fit, design)]
+    return tidy(rows, outcome="hospital")
+
+
+def _fit(stays: pd.DataFrame, design: Design, terms: Sequence[str] = _TERMS) -> DurationFit:
+    return fit_durations(stays, terms, limit=design.longest_stay, zero=design.zero_stay)
+
+
+def _followed(stays: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """The stays whose length is known, up to the limit."""
+    return stays[stays["ended"] | (stays["days"] >= design.longest_stay)]
+
+
+def _distribution(stays: pd.DataFrame, design: Design) -> Rows:
+    limit = design.longest_stay
+    for wave in WAVES:
+        rows = stays[stays["wave"] == wave]
+        days = _followed(rows, design)["days"]
+        median = (
+            intervals.median(days.clip(upper=limit), design.min_events)
+            if len(days) == len(rows)
+            else intervals.censored_median(
+                rows["days"].clip(upper=limit), rows.index.isin(days.index), design.min_events
+            )
+        )
+        yield {"measure": "median_days", "period": wave, "n": len(rows)} | median.columns()
+        mean = intervals.mean(days.clip(upper=limit), design.min_events)
+        yield {"measure": "mean_days", "period": wave, "n": len(days)} | mean.columns()
+        for item, (low, high) in length_classes(limit).items():
+            yield from part(days.between(low, high, "left").sum(), len(days), period=wave, item=item)
+
+
+def _means(single: pd.DataFrame, several: Sequence[pd.DataFrame], design: Design) -> Rows:
+    first, *others = (
+        dict(
+            list(
+                rows["days"]
+                .clip(upper=design.longest_stay)
+                .groupby([rows[k] for k in ("wave", "age", "status")])
+            )
+        )
+        for rows in (_followed(stays, design) for stays in (single, *several))
+    )
+    for cell in product(WAVES, AGES, STATUSES):
+        mean = pool([intervals.mean(each.get(cell, []), design.min_events) for each in others])
+        key = dict(zip(("period", "age", "status"), cell, strict=True))
+        bounds = mean.columns() | {"low": np.maximum(mean.low, 0)}
+        yield key | {"measure": "mean_days", "n": len(first.get(cell, []))} | bounds
+
+
+def _fitted(stays: pd.DataFrame, fit: DurationFit, design: Design) -> Rows:
+    classes = length_classes(design.longest_stay)
+    for wave in WAVES:
+        rows = stays.index[stays["wave"] == wave]
+        longer = fit.survival([*(low for low, _ in classes.values()), np.inf], rows)
+        for item, share in zip(classes, -100 * np.diff(longer), strict=True):
+            yield {"measure": "fitted_share", "period": wave, "item": item, "value": share, "base": len(rows)}
+    yield {"measure": "shape", "value": fit.shape}
+
+
+def _ratio(
+    fits: Sequence[DurationFit], term: str, level: str, reference: str, design: Design
+) -> dict[str, Any]:
+    estimate = pool([fit.ratio(term, level, reference, design.min_events) for fit in fits], ratio=True)
+    n, base = (min(fit.events.get((term, each), 0) for fit in fits) for each in (level, reference))
+    return {"measure": "time_ratio", "n": n, "base": base} | estimate.columns()
+
+
+def _ratios(fits: Sequence[DurationFit], design: Design, group: str = "") -> Rows:
+    for term, reference in REFERENCES.items():
+        for level in (level for level in _LEVELS[term] if level != reference):
+            yield _ratio(fits, term, level, reference, design) | {term: level, "group": group}
+
+
+def _checks(stays: pd.DataFrame, fit: DurationFit, design: Design) -> Rows:
+    known = stays[~stays["status_imputed"] & ~stays["variant_imputed"]]
+    yield from _ratios([fit if len(known) == len(stays) else _fit(known, design)], design, COMPLETE_CASES)
+
+    crossed = _fit(stays.assign(cell=stays["age"] + stays["status"]), design, ("region", "variant", "cell"))
+    for age, status in product(AGES, STATUSES[1:]):
+        key = {"age": age, "status": status, "group": INTERACTION}
+        yield _ratio([crossed], "cell", age + status, age + statuses.UNVACCINATED, design) | key
+    # The test needs both models on the same stays, and a cell in which none ended is left out of this one.
+    same = fit if crossed.set_aside == fit.set_aside else _fit(stays.loc[crossed.medians.index], design)
+    yield {"measure": "p_value", "group": INTERACTION, "value": crossed.p_value(same)}
+
+    # Not in the publication's model: sex, and the two stages of a partial scheme.
+    terms = ("region", "age", "variant", "dose_status", "sex")
+    detailed = [_fit(stays.assign(sex=stays["sex"].fillna("")), design, terms)]
+    yield _ratio(detailed, "sex", "M", "F", design) | {"group": "male"}
+    for status in statuses.GROUPS["partial"]:
+        yield _ratio(detailed, "dose_status", status, statuses.UNVACCINATED, design) | {"status": status}

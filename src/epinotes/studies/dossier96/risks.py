@@ -1,0 +1,211 @@
+"""The Poisson model of admissions, critical care and deaths, and what is read from it.
+
+    events ~ Poisson(person-days × risk(week) × risk(age, status, outcome))
+
+Given the cells' risks, a week's is its events over its person-days weighted by those risks. The weekly curve
+and the admissions averted both follow from that, with intervals by the delta method.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from epinotes.domain import weeks
+from epinotes.domain.results import tidy
+from epinotes.domain.statuses import UNVACCINATED
+from epinotes.estimators.imputation import pool
+from epinotes.estimators.intervals import Estimate, Z, from_log
+from epinotes.estimators.poisson import PoissonFit, fit_poisson
+from epinotes.studies.dossier96.design import AGES, MODEL_VARIANTS, OUTCOMES, STATUSES, Design, Edition
+from epinotes.studies.periods import Period
+
+Array = NDArray[np.float64]
+Found = Iterator[tuple[dict[str, Any], Estimate, dict[str, float]]]
+"""A key, its estimate, and what it rests on."""
+
+SINGLE = "single_imputation"
+UNADJUSTED = "unadjusted"
+_CELL = ["age", "status", "outcome"]
+
+
+def weekly_table(stays: pd.DataFrame, people: pd.DataFrame, period: Period, death_lag: int) -> pd.DataFrame:
+    """`events` and `exposure` by week, age, status and outcome, for the stays that start in a period.
+
+    Each event keeps the status of its admission. One that falls outside the period is dated at its edge, so
+    that deaths and admissions are those of the same stays.
+    """
+    stays, people = stays[period.holds(stays["day"])], people.loc[period.calendar()]
+    by_week = people.groupby(weeks.mondays(people.index.to_series()).rename("week")).sum(min_count=1)
+    exposure = by_week.melt(ignore_index=False, value_name="exposure").dropna().reset_index()
+    moments = {
+        "hospital": stays["day"],
+        "critical": stays["first_critical"],
+        "death": stays["death"] - timedelta(death_lag),
+    }
+    parts = []
+    for outcome, moment in moments.items():
+        day = moment.dropna().dt.normalize().clip(pd.Timestamp(period.start), pd.Timestamp(period.end))
+        events = stays.loc[day.index, ["age", "status"]].assign(week=weeks.mondays(day)).value_counts()
+        counts = events.reindex(pd.MultiIndex.from_frame(exposure[["age", "status", "week"]]), fill_value=0)
+        parts.append(exposure.assign(outcome=outcome, events=counts.to_numpy()))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _fit(table: pd.DataFrame) -> PoissonFit:
+    return fit_poisson(table, strata=["week"], cells=_CELL, dispersion="outcome")
+
+
+@dataclass(frozen=True)
+class Admissions:
+    """A fit's admission cells, in columns, over the weeks, in rows."""
+
+    events: "pd.Series[float]"
+    cells: pd.DataFrame
+    exposure: Array
+    risk: Array
+    covariance: Array
+
+    @classmethod
+    def of(cls, table: pd.DataFrame, fit: PoissonFit) -> "Admissions":
+        cells = fit.cells.reset_index()
+        cells = cells[cells["outcome"] == "hospital"]
+        # Risks compare within one component only. A cell outside the largest is fitted by no risk at all.
+        sizes = cells[cells["component"] >= 0].groupby("component")["events"].sum()
+        inside = cells["component"] == (sizes.idxmax() if len(sizes) else -2)
+        rows = table.merge(cells[_CELL].reset_index(names="cell"))
+        exposure, events = (
+            rows.pivot(index="week", columns="cell", values=name).reindex(columns=cells.index).fillna(0.0)
+            for name in ("exposure", "events")
+        )
+        return cls(
+            events.loc[:, inside].sum(axis=1),
+            cells,
+            exposure.to_numpy(float),
+            np.exp(cells["log_risk"]).where(inside, 0.0).to_numpy(),
+            fit.covariance[np.ix_(cells.index, cells.index)],
+        )
+
+    @property
+    def dispersion(self) -> float:
+        return float(self.cells["dispersion"].max())
+
+    def _weighted(self) -> tuple[Array, Array]:
+        """Each week's person-days weighted by risk, and each cell's share of them."""
+        weighted = self.exposure * self.risk
+        total = np.maximum(weighted.sum(axis=1), 1e-300)
+        return total, weighted / total[:, None]
+
+    def peak(self) -> pd.Timestamp:
+        return pd.Timestamp((self.events / self._weighted()[0]).idxmax())
+
+    def weekly_risk(self, week: pd.Timestamp, reference: pd.Timestamp, min_events: int) -> Estimate:
+        """One week's risk over another's, for people of the same cell."""
+        events = self.events.reindex([week, reference], fill_value=0).to_numpy()
+        if events.min() < min_events:
+            return Estimate.missing("too few events")
+        pair = self.events.index.get_indexer(pd.Index([week, reference]))
+        total, shares = (each[pair] for each in self._weighted())
+        slope = shares[0] - shares[1]
+        variance = (self.dispersion * (1 / events).sum() + slope @ self.covariance @ slope) * (
+            week != reference
+        )
+        return from_log(np.log(events[0] / total[0] / (events[1] / total[1])), np.sqrt(variance))
+
+    def averted(self, bands: Sequence[str], min_events: int) -> Estimate:
+        """The further admissions at these ages had the vaccinated run the risk of the unvaccinated."""
+        gain, slope = np.zeros(len(self.events)), np.zeros(len(self.risk))
+        total, shares = self._weighted()
+        events = self.events.to_numpy()
+        for band in bands:
+            of_age = (self.cells["age"] == band).to_numpy()
+            reference = of_age & (self.cells["status"] == UNVACCINATED).to_numpy() & (self.risk > 0)
+            if self.cells["events"][reference].sum() < min_events:
+                return Estimate.missing("too few events")
+            # Each as a multiple of the week's admissions.
+            without = self.exposure[:, of_age].sum(axis=1) * self.risk[reference][0] / total
+            gain += without - shares[:, of_age].sum(axis=1)
+            slope += reference * (events @ without) - of_age * (events @ shares)
+        slope -= (events * gain) @ shares
+        half = Z * np.sqrt(slope @ self.covariance @ slope + self.dispersion * events @ gain**2)
+        value = float(events @ gain)
+        return Estimate(value, value - half, value + half)
+
+
+def _ratios(fit: PoissonFit, variant: str, min_events: int) -> Found:
+    for age, status in product(AGES, STATUSES):
+        pairs = [("conditional_risk", "death", (age, status, "hospital"))]
+        if status != UNVACCINATED:
+            pairs += [("relative_risk", outcome, (age, UNVACCINATED, outcome)) for outcome in OUTCOMES]
+        for measure, outcome, reference in pairs:
+            cell = (age, status, outcome)
+            ratio = fit.ratio(cell, reference, min_events)
+            key = {"measure": measure, "outcome": outcome, "variant": variant, "age": age, "status": status}
+            support = {"n": fit.events(cell), "base": fit.events(reference)}
+            yield key, ratio.times(100 if measure == "conditional_risk" else 1), support
+
+
+def _curve(model: Admissions, peak: pd.Timestamp, period: Period, min_events: int, **key: str) -> Found:
+    for week, events in model.events.items():
+        days = Period(max(week.date(), period.start), min(week.date() + timedelta(6), period.end))  # type: ignore[attr-defined]
+        point = key | {"measure": "relative_risk", "outcome": "hospital", "date": days.end, "days": days.days}
+        yield point, model.weekly_risk(week, peak, min_events), {"n": events}  # type: ignore[arg-type]
+
+
+def _estimates(
+    stays: pd.DataFrame, people: pd.DataFrame, edition: Edition, design: Design, peak: pd.Timestamp | None
+) -> Found:
+    for variant in MODEL_VARIANTS:
+        chosen = stays[stays["variant"] == variant] if variant else stays
+        table = weekly_table(chosen, people, edition.both, design.death_lag)
+        fit = _fit(table)
+        yield from _ratios(fit, variant, design.min_events)
+        if not variant and peak:
+            yield from _curve(Admissions.of(table, fit), peak, edition.both, design.min_events)
+            blind = table.assign(status="").groupby(["week", *_CELL], as_index=False).sum()
+            model = Admissions.of(blind, _fit(blind))
+            yield from _curve(model, peak, edition.both, design.min_events, group=UNADJUSTED)
+    # Each wave has its own fit, as protection changes with the variant and with time since the dose.
+    for name, wave in edition.waves.items():
+        table = weekly_table(stays, people, wave, design.death_lag).query("outcome == 'hospital'")
+        model = Admissions.of(table, _fit(table))
+        for age in ("", *AGES):
+            bands = [age] if age else AGES
+            observed = float(((stays["wave"] == name) & stays["age"].isin(bands)).sum())
+            key = {"measure": "averted", "outcome": "hospital", "age": age, "period": name}
+            yield key, model.averted(bands, design.min_events), {"n": observed}
+
+
+def risks(
+    draws: Sequence[pd.DataFrame], people: pd.DataFrame, edition: Edition, design: Design
+) -> pd.DataFrame:
+    """`draws` are the single imputation then the multiple ones, of the stays in the regions of `people`."""
+    table = weekly_table(draws[0], people, edition.both, design.death_lag)
+    model = Admissions.of(table, _fit(table))
+    peak = model.peak() if model.events.sum() else None
+    single, *several = (list(_estimates(stays, people, edition, design, peak)) for stays in draws)
+    found = defaultdict(list)
+    for key, estimate, _ in (each for estimates in several or [single] for each in estimates):
+        found[tuple(key.items())].append(estimate)
+    rows = []
+    for key, estimate, support in single:
+        pooled = pool(found[tuple(key.items())] or [estimate], ratio=key["measure"] != "averted")
+        rows.append(key | pooled.columns() | support)
+        if key["measure"] == "relative_risk" and "date" not in key:
+            rows.append(key | estimate.columns() | support | {"group": SINGLE})
+    for name, age in product(edition.waves, ("", *AGES)):
+        stays = draws[0][draws[0]["wave"] == name]
+        observed = (stays["age"] == age).sum() if age else len(stays)
+        key = {"measure": "count", "outcome": "hospital", "age": age, "period": name, "group": "mainland"}
+        rows.append(key | {"value": observed})
+    out = tidy(rows)
+    # The model counts deaths and admissions apart, so nothing in it keeps their ratio under one.
+    capped = out["measure"] == "conditional_risk"
+    out.loc[capped, ["value", "low", "high"]] = out.loc[capped, ["value", "low", "high"]].clip(upper=100)
+    return out

@@ -1,0 +1,80 @@
+"""Dossier 96 from end to end."""
+
+from dataclasses import dataclass
+from datetime import date
+from itertools import chain
+
+import pandas as pd
+
+from epinotes.domain import geography
+from epinotes.domain.results import combine
+from epinotes.errors import InputError
+from epinotes.linkage import CountsDesign, Linked
+from epinotes.studies.data import Data
+from epinotes.studies.dossier96 import cleaning, cohort, incidence
+from epinotes.studies.dossier96.description import describe
+from epinotes.studies.dossier96.design import STATUS_RULES, Design, Edition
+from epinotes.studies.dossier96.durations import durations
+from epinotes.studies.dossier96.risks import risks
+from epinotes.studies.periods import Period
+
+_MODELLED = [
+    *("day", "wave", "age", "sex", "region", "status", "dose_status", "variant"),
+    *("status_imputed", "variant_imputed", "first_critical", "death", "days", "ended"),
+]
+
+
+@dataclass(frozen=True)
+class Study:
+    edition: Edition
+    results: pd.DataFrame
+    """Tidy results, before statistical secrecy."""
+    uncounted: tuple[str, ...] = ()
+    """Regions that have stays but no census, and so are left out of rates and of the Poisson model."""
+
+
+def lacks(data: Data) -> str | None:
+    """Why this data cannot feed the dossier."""
+    return data.missing()
+
+
+def run(data: Data, design: Design) -> Study:
+    linked = data.linked
+    edition = Edition.of(design, _covered(linked))
+    completed = cohort.imputations(cohort.read_stays(linked, edition), design)
+    stays = next(completed)
+    cohorts = stays[stays["wave"] != ""]
+    draws = [each.loc[cohorts.index, _MODELLED] for each in chain([stays], completed)]
+
+    people = linked.people(CountsDesign(*edition.both, status=STATUS_RULES))
+    known = people["population"].notna().groupby(people["region"]).all()
+    counted = [region for region in geography.REGIONS if known.get(region, False)]
+    uncounted = [region for region in geography.REGIONS if region not in counted]
+    mainland = [region for region in counted if region in geography.MAINLAND]
+    parts = [
+        cleaning.account(linked, edition),
+        describe(cohorts, design),
+        incidence.curves(stays, edition),
+        incidence.rates(
+            stays[~stays["region"].isin(uncounted)],
+            incidence.stocks(people, edition.both, counted),
+            edition,
+            design,
+        ),
+        risks(
+            [each[each["region"].isin(mainland)] for each in draws],
+            incidence.stocks(people, edition.both, mainland),
+            edition,
+            design,
+        ),
+        durations(draws, design),
+    ]
+    if linked.has("pmsi"):
+        parts.append(incidence.pmsi(linked.frame("pmsi"), edition))
+    return Study(edition, combine(parts), tuple(sorted(set(uncounted) & set(cohorts["region"]))))
+
+
+def _covered(linked: Linked) -> Period:
+    if (last := linked.last_day("hospital")) is None:
+        raise InputError(f"{linked.folder}: 'hospital' has no row. Give the register and link again.")
+    return Period(date.fromisoformat(linked.manifest["first_day"]["hospital"]), last)
