@@ -48,7 +48,10 @@ def test_inline_values_follow_the_cells_and_parameters_stay_text(write_report):
 
 @pytest.mark.parametrize(
     ("body", "fault"),
-    [(cell("1", "fig-cap: Titre"), "line 6: the cell option 'fig-cap"), ("```{r}\n1\n```", "A cell opens with")],
+    [
+        (cell("1", "fig-cap: Titre"), "line 6: the cell option 'fig-cap"),
+        ("```{r}\n1\n```", "A cell opens with"),
+    ],
 )
 def test_a_cell_outside_the_subset_is_refused_before_running(write_report, body, fault):
     with pytest.raises(InputError, match=fault):
