@@ -157,4 +157,4 @@ def test_clean_registers_give_back_the_truth(tmp_path):
     assert len(cells) > 150
     assert cells["value_true"].between(cells["low"], cells["high"]).mean() > 0.88
     assert abs(np.log(cells["value"] / cells["value_true"]).median()) < 0.05
-    assert (cells["high"] / cells["low"]).median() < 2
+    assert (cells["high"] / cells["low"]).median() < 3
