@@ -43,3 +43,23 @@ def small_linked(shared_folder, small_registers):
     from epinotes.linkage import link
 
     return link(small_registers, shared_folder / "small-linked", threads=1)
+
+
+@pytest.fixture(scope="session")
+def clean_registers(shared_folder):
+    """Simulated registers of 150,000 people that meet the models' assumptions. Read only."""
+    from epinotes.simulation import simulate
+
+    folder = shared_folder / "clean-registers"
+    with FileLock(shared_folder / "clean-registers.lock"):
+        if not (folder / "simulation.json").exists():
+            simulate(folder, people=150_000, scenario="clean")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def clean_linked(shared_folder, clean_registers):
+    """`clean_registers` as a `Linked`. Read only."""
+    from epinotes.linkage import link
+
+    return link(clean_registers, shared_folder / "clean-linked", threads=1)
