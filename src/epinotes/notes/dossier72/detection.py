@@ -24,7 +24,10 @@ def _weekly(d: Dossier) -> Figures:
 def infections_heading(d: Dossier) -> Text:
     if not (total := d.count("infections", "full")):
         return Text("Le nombre d’infections")
-    return Text(f"Environ {rounded(total, 2)} personnes ont été infectées depuis le début de l’épidémie")
+    people = rounded(total, 2)
+    millions = f"{french.short(people.value / 1e6)} {french.agree(people.value / 1e6, 'million')} de"
+    about = millions if people.value >= 1e6 else people
+    return Text(f"Environ {about} personnes ont été infectées depuis le début de l’épidémie")
 
 
 def cumulative(d: Dossier) -> Text:

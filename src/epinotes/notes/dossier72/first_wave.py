@@ -72,7 +72,7 @@ def by_region(d: Dossier) -> Exhibit:
     drawing.listed_estimates(ax, rows, totals=("Nord", "Sud", "France métropolitaine"))
     return Exhibit(
         "fig-2",
-        "Taux d’hospitalisation des personnes infectées lors de la première vague, par région",
+        "Taux d’hospitalisation lors de la première vague, par région",
         chart,
         figures,
         lecture=aloud(
@@ -127,7 +127,7 @@ def by_age(d: Dossier) -> Exhibit:
     charts.panel_title(log, "Échelle logarithmique", "en %")
     return Exhibit(
         "fig-4",
-        "Taux d’hospitalisation des personnes infectées lors de la première vague, par âge",
+        "Taux d’hospitalisation lors de la première vague, par âge",
         chart,
         figures,
         lecture=aloud(rates[::-1], lambda rate: _read(rate, f"chez {wording.people(rate.key['age'])}")),
