@@ -1,0 +1,212 @@
+"""The note from end to end: who has which booster, then the bulletins' risk model in four populations."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from epinotes.domain import ages, counts, statuses, weeks
+from epinotes.domain.counts import Counts
+from epinotes.domain.results import combine, tidy
+from epinotes.errors import DataWarning, InputError
+from epinotes.studies.boosters.design import CONTRASTS, POPULATIONS, PUBLISHED_END, STATUSES, Design
+from epinotes.studies.bulletin.description import among, share
+from epinotes.studies.data import DREES_KINDS, Data
+from epinotes.studies.periods import Period, last_consolidated_day
+from epinotes.studies.risks import OUTCOMES, RiskModel, Risks, fit_risks, weekly_table
+
+Row = dict[str, Any]
+
+_SHORTEST = 28
+_YOUNGEST = 20
+"""February's model starts at this age."""
+_INFECTIONS = {
+    "": POPULATIONS[""],
+    "no_infection": ("none",),
+    "infection_not_omicron": ("other",),
+    "infection_omicron": ("omicron",),
+}
+
+
+@dataclass(frozen=True)
+class Edition:
+    """What one edition covers. It holds no count, so a report may print any of it."""
+
+    span: Period
+    described: date
+    """The day on which the population is described."""
+    ages: tuple[str, ...]
+    statuses: tuple[str, ...]
+    """Those that somebody has reached."""
+    outcomes: tuple[str, ...]
+    populations: tuple[str, ...]
+    exposure: str
+    """`population`, or `vaccinated_share` when the source gives no numbers of people."""
+    screened: bool
+    """Whether events can be told from Delta's while both circulate; if not, those days are left out."""
+    has_regions: bool
+    borrowed: tuple[str, ...]
+    """The outcomes whose Omicron share is another outcome's."""
+
+
+@dataclass(frozen=True)
+class Study:
+    edition: Edition
+    results: pd.DataFrame
+    """Tidy results, before statistical secrecy."""
+
+
+def lacks(data: Data) -> str | None:
+    """Why this data cannot feed the note."""
+    if data.files(*DREES_KINDS):
+        early = data.counts().last_day < Design.start
+        return _unfit(data.counts()) or ("the data stops before Omicron." if early else None)
+    if not data.files("registers", "linked"):
+        return "it needs registers, or DREES's counts by age with boosters dated from the dose."
+    if data.files("linked") and (data.linked.last_day("tests") or date.min) < Design.start:
+        return "the registers stop before Omicron."
+    return data.missing()
+
+
+def _unfit(given: Counts) -> str | None:
+    if not given.has("age"):
+        return "it needs DREES's counts by age, as boosters went to the oldest first."
+    if (given.table["status"] == "booster").any() or not given.table["status"].isin(STATUSES[3:]).any():
+        return (
+            "it needs boosters dated from the dose ('Complet - avec 1 rappel de…'), "
+            "as in DREES's later releases or `epinotes export --date-boosters`."
+        )
+    if not (given.has("population") or given.has("vaccinated_share")):
+        return "it needs the number, or the share, of people in each status."
+    return None
+
+
+def run(data: Data, design: Design) -> Study:
+    with warnings.catch_warnings():
+        # That warning is about the unvaccinated, who play no part here.
+        warnings.filterwarnings("ignore", ".*outnumber the census", DataWarning)
+        given = data.counts(design.counted)
+    return analyse(given, design)
+
+
+def analyse(given: Counts, design: Design) -> Study:
+    """The note from a `counts` table. Without earlier infections in it, there is a single model."""
+    edition, adults = _frame(given, design)
+    field = adults[adults["age"].isin(edition.ages)]
+    model = RiskModel(
+        edition.span, design.lags, "omicron", "pcr", design.eras, OUTCOMES, design.min_events, design.engine
+    )
+    scopes = ("pcr", "for_covid") if given.has("ward_for_covid") else ("pcr",)
+    rows = list(_shares(field, edition))
+    for group in edition.populations:
+        table = _pooled(field[field["infection"].isin(POPULATIONS[group])], edition)
+        for scope in scopes if len(table) else ():
+            risks = _fit(table, replace(model, scope=scope), edition)
+            rows += _relative(risks, design.reference, edition.statuses, edition, group=group)
+            for status, before in CONTRASTS.items() if scope == "pcr" else ():
+                rows += _relative(risks, before, (status,), edition, group=group, item=f"against:{before}")
+    for name, risks in _other_readings(_pooled(adults, edition), model, edition):
+        rows += _relative(risks, design.reference, edition.statuses, edition, group=name)
+    return Study(edition, combine([tidy(rows)]))
+
+
+def _frame(given: Counts, design: Design) -> tuple[Edition, pd.DataFrame]:
+    """The edition, and the rows of its days for adults with a complete scheme."""
+    if reason := _unfit(given):
+        raise InputError(f"The boosters note cannot be made: {reason}")
+    end = last_consolidated_day(design.end, PUBLISHED_END, given.last_day)
+    span = Period(max(design.first_day, given.first_day), end)
+    if span.days < _SHORTEST:
+        raise InputError(
+            f"The boosters note needs {_SHORTEST} days of Omicron, but would run from {span.start} to {end}. "
+            "Give a later 'end' (or 'latest'), or an earlier 'start'."
+        )
+    exposure = "population" if given.has("population") else "vaccinated_share"
+    table = given.table.astype(dict.fromkeys(counts.KEYS[1:], object))
+    stocked = table["date"][table[exposure].notna()].max().date()
+    later = design.provisional and end + weeks.WEEK <= stocked
+    described = end + weeks.WEEK if later else min(end, stocked)
+    youngest = {band: ages.bounds(band)[0] for band in set(table["age"])}
+    table = table[
+        Period(span.start, max(end, described)).holds(table["date"])
+        & table["status"].isin(STATUSES)
+        & (table["age"].map(youngest) >= _YOUNGEST)
+    ]
+    bands = sorted((band for band in set(table["age"]) if youngest[band] >= design.min_age), key=ages.bounds)
+    reached = set(table["status"][table["age"].isin(bands) & (table[exposure] > 0)])
+    if not reached & set(CONTRASTS):
+        raise InputError(
+            f"Nobody aged {design.min_age} or over has a booster from {span.start} to {end}. "
+            "Give another period, or check the doses in the vaccination register."
+        )
+    if design.reference not in reached:
+        raise InputError(
+            f"Nobody aged {design.min_age} or over has the status '{design.reference}' from {span.start} to "
+            f"{end}. Give another 'reference', or another period."
+        )
+    edition = Edition(
+        span=span,
+        described=described,
+        ages=tuple(bands),
+        statuses=tuple(status for status in STATUSES if status in reached),
+        outcomes=tuple(outcome for outcome in OUTCOMES if given.has(counts.column(outcome))),
+        populations=tuple(POPULATIONS) if given.has("infection") else ("",),
+        exposure=exposure,
+        screened=given.has("positive_omicron") or span.start > design.omicron_only_after,
+        has_regions=table["region"].nunique() > 1,
+        borrowed=tuple(dict.fromkeys(name.split("_")[0] for name in given.borrowed_variant_shares)),
+    )
+    return edition, table
+
+
+def _shares(field: pd.DataFrame, edition: Edition) -> Iterator[Row]:
+    """Each status and earlier infection, in percent of the people of an age who completed a scheme."""
+    day = field[field["date"] == pd.Timestamp(edition.described)]
+    groups = _INFECTIONS if len(edition.populations) > 1 else [""]
+    # Percentages are not people: secrecy has nothing to count.
+    support = {} if edition.exposure == "population" else {"n": None, "base": None}
+    for age in edition.ages:
+        people = day[day["age"] == age]
+        for group in groups:
+            rows = people[people["infection"].isin(_INFECTIONS[group])]
+            for status in ("", *edition.statuses) if group else (*edition.statuses, *statuses.GROUPS):
+                if status != "partial":
+                    key = {"outcome": "population", "age": age, "status": status, "group": group}
+                    part = among(rows, status)[edition.exposure].sum()
+                    yield key | share(part, people[edition.exposure].sum()) | support
+
+
+def _pooled(table: pd.DataFrame, edition: Edition) -> pd.DataFrame:
+    """Summed over the keys that the model does not use."""
+    keys = ["date", "region", "age", "status"]
+    table = table[edition.span.holds(table["date"])].drop(columns=["scheme", "infection"]).set_index(keys)
+    return table.groupby(keys).sum().mask(table.isna().groupby(keys).any()).reset_index()
+
+
+def _fit(table: pd.DataFrame, model: RiskModel, edition: Edition) -> Risks:
+    return fit_risks(weekly_table(table, model, edition.exposure), model)
+
+
+def _relative(
+    risks: Risks, reference: str, compared: tuple[str, ...], edition: Edition, **key: str
+) -> Iterator[Row]:
+    others = [status for status in compared if status != reference]
+    for row, ratio in risks.relative(reference, others, edition.ages):
+        if row["scope"] == "pcr" or row["outcome"] in counts.HOSPITAL_OUTCOMES:
+            yield row | {"measure": "relative_risk"} | key | ratio.columns()
+
+
+def _other_readings(adults: pd.DataFrame, model: RiskModel, edition: Edition) -> Iterator[tuple[str, Risks]]:
+    """The gravest outcome, with the epidemic's course learnt from other people or other events."""
+    weekly, gravest = weekly_table(adults, model, edition.exposure), edition.outcomes[-1]
+    field = weekly[weekly["age"].isin(edition.ages)]
+    readings = {"fitted_alone": field[field["outcome"] == gravest]}
+    if len(field) < len(weekly):
+        readings["fitted_from_20"] = weekly
+    if edition.has_regions:
+        readings["without_regions"] = field.assign(region="")
+    for name, rows in readings.items():
+        yield name, fit_risks(rows, replace(model, outcomes=(gravest,)))

@@ -1,0 +1,72 @@
+import re
+
+import pytest
+import yaml
+from boosted import RISKS, campaign
+from reporting import REPORTS, exhibits, flat, read_results, run_report
+from saved_files import drees_csv, write
+
+from epinotes.domain.results import KEY
+from epinotes.studies.data import Data
+
+FIGURES = [f"fig-{number}" for number in range(1, 6)]
+
+
+def checked(text):
+    assert not re.search(r"\b(nan|None|inf)\b", text)
+    assert set(re.findall(r"@((?:fig|tbl|sec|eq)-[\w-]*\w)", text)) <= set(re.findall(r"\{#([\w-]+)", text))
+    return text
+
+
+def headline(text):
+    return flat(yaml.safe_load(re.search(r"^title: .*$", text, flags=re.M)[0])["title"])
+
+
+@pytest.fixture
+def report(tmp_path, monkeypatch):
+    def run(counts, **parameters):
+        monkeypatch.setattr(Data, "counts", lambda *_: counts)
+        file = write(tmp_path, "age.csv", drees_csv())
+        return checked(run_report("boosters", tmp_path / "out", data=str(file), **parameters))
+
+    return run
+
+
+def test_registers_feed_every_exhibit_and_published_key_under_secrecy(small_linked, tmp_path):
+    text = checked(run_report("boosters", tmp_path, data=str(small_linked.folder), secrecy=11))
+    assert [name for name in exhibits(text) if name.startswith("fig")] == FIGURES
+    assert "simulated: true" in text
+    results = read_results(tmp_path / "results.csv")
+    published = read_results(REPORTS.parent / "data" / "published" / "figures.csv").query(
+        "note == 'boosters'"
+    )
+    assert len(published.merge(results, on=list(KEY))) == len(published) == 12
+    withheld = results[results["flag"] == "withheld"]
+    assert len(withheld) > 0
+    assert withheld[["value", "low", "high"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("risks", "expected"),
+    [
+        (RISKS, "le second rappel s’accompagne de moins d’hospitalisations, mais sa protection s’érode"),
+        (RISKS | {"booster2_3m_plus": 0.2}, "le second rappel s’accompagne de moins d’hospitalisations"),
+        (RISKS | {"booster2_0_3m": 0.9}, "le second rappel s’accompagne de plus d’hospitalisations"),
+        (dict.fromkeys(RISKS, 1), "l’effet du second rappel sur l’hospitalisation n’est pas établi"),
+        (dict(list(RISKS.items())[:2]), "le premier rappel s’accompagne de moins d’hospitalisations"),
+    ],
+)
+def test_the_headline_follows_the_data_not_the_reference(report, risks, expected):
+    counts = campaign(risks)
+    counts.table["infection"] = ""  # two charts are quicker than five
+    text = report(counts, reference="booster1_0_3m")
+    assert headline(text) == f"Chez les 60 ans ou plus, {expected}"
+    assert "ne dit pas qui a déjà été infecté" in text
+    assert ("risque plus faible" in text) == (set(risks.values()) != {1})
+
+
+def test_populations_that_disagree_are_told_apart(report):
+    text = flat(report(campaign(infected=dict.fromkeys(RISKS, 1))))
+    assert "## Sans infection antérieure connue, le second rappel s’accompagne de moins" in text
+    assert "Après une infection, l’effet du second rappel sur l’hospitalisation n’est pas établi." in text
+    assert re.search(r"repérée \(@fig-3\)\. Le risque d’hospitalisation y est multiplié par 0,40 ", text)
