@@ -8,7 +8,9 @@ from typing import Any
 
 import typer
 
+from epinotes.cli.check import check
 from epinotes.cli.download import download
+from epinotes.cli.export import export
 from epinotes.cli.link import link
 from epinotes.cli.render import render
 from epinotes.cli.simulate import simulate
@@ -27,6 +29,8 @@ app.command()(render)
 app.command()(download)
 app.command()(simulate)
 app.command()(link)
+app.command()(export)
+app.command()(check)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,249 @@
+"""What the readers make of some files, without linking them or running a study.
+
+Nothing here quotes a cell or a header of a register: a file without a header starts with somebody's row.
+"""
+
+import codecs
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from epinotes.domain.counts import Origin
+from epinotes.errors import InputError
+from epinotes.linkage import Linked
+from epinotes.linkage.intake import TIME_COLUMNS
+from epinotes.linkage.population import Census
+from epinotes.progress import Progress, silent
+from epinotes.sources import drees, drees_labels, insee, layouts, mapping, spf, tables, text
+from epinotes.sources.fields import Field
+from epinotes.sources.layouts import Layout
+from epinotes.sources.recognise import Found, recognise
+from epinotes.sources.registers import Registers
+from epinotes.studies.data import DREES_KINDS, Data
+
+_DATED = TIME_COLUMNS | {"care_homes": "date", "pmsi": "date"}
+_FORMATS = {"parquet": "Parquet", "sas7bdat": "SAS", "xport": "SAS transport"}
+_DELIMITERS = {";": "semicolons", ",": "commas", "|": "bars", "\t": "tabs"}
+_ORIGINS: dict[Origin, str] = {
+    "simulated": "simulated data",
+    "registers": "confidential registers",
+    "open_data": "open data",
+}
+
+
+@dataclass
+class Findings:
+    described: list[tuple[Found, list[str]]] = field(default_factory=list)
+    """Each input, with lines on what was read from it."""
+    faults: list[str] = field(default_factory=list)
+    sources: list[Data] = field(default_factory=list)
+    """The sound inputs, in sets that one `epinotes render` can take."""
+    apart: str = ""
+    """Why they make several sets."""
+
+
+def check(paths: Sequence[Path], progress: Progress = silent) -> Findings:
+    """Read every input whole. A fault in one does not hide the others."""
+    findings = Findings()
+    found: dict[Path, Found] = {}
+    for path in paths:
+        try:
+            found |= {entry.path.resolve(): entry for entry in recognise([path])}
+        except InputError as error:
+            findings.faults.append(str(error))
+    sound = []
+    for entry in found.values():
+        data, lines, before = Data((entry,)), [], len(findings.faults)
+        try:
+            progress(f"reading {entry.path}")
+            for line in _describe(data, findings.faults):
+                lines.append(line)  # one by one, to keep what was learnt before a fault
+        except InputError as error:
+            findings.faults.append(str(error))
+        findings.described.append((entry, lines))
+        if entry.kind != "unknown" and len(findings.faults) == before:
+            sound.append(data)
+    findings.sources, findings.apart = _sets(sound)
+    if not findings.sources and not findings.faults:
+        names = ", ".join(map(str, paths))
+        findings.faults.append(
+            f"{names}: no usable data. Give registers, a linked folder or open-data files."
+        )
+    return findings
+
+
+def _sets(sound: Sequence[Data]) -> tuple[list[Data], str]:
+    """Registers stand alone, and DREES's files go together only within a release."""
+
+    def of(*kinds: str) -> list[Data]:
+        return [data for data in sound if data.files(*kinds)]
+
+    def joined(parts: Sequence[Data]) -> Data:
+        found = tuple(entry for data in parts for entry in data.found)
+        return parts[0] if len(parts) == 1 else Data(found)  # a single one keeps what it has read
+
+    releases, apart = [of(*DREES_KINDS)], "They are several sources of the same figures."
+    if len(releases[0]) > 1:
+        try:
+            joined(releases[0]).counts()
+        except InputError as error:
+            releases, apart = [[data] for data in releases[0]], str(error)
+    others, helpers = of("spf_admissions_by_age", "spf_tests_by_age"), of("insee_population", "geojson")
+    public = [release + others for release in releases] if len(releases) == 1 else [*releases, others]
+    sets = [parts for parts in (*([data] for data in of("registers", "linked")), *public) if parts]
+    if len(sets) > 1:
+        return [joined(parts + helpers * (parts == others)) for parts in sets], apart
+    alone = [*(sets[0] if sets else []), *helpers]
+    return [joined(alone)] if alone else [], ""
+
+
+def _describe(data: Data, faults: list[str]) -> Iterator[str]:
+    ((path, kind, _),) = data.found
+    if data.registers:
+        yield from _registers(data.registers, faults)
+    elif kind == "linked":
+        yield from _linked(data.linked)
+    elif kind in DREES_KINDS:
+        yield from _drees(data)
+    elif kind == "insee_population":
+        rows = insee.read_population(path)
+        years = f"{rows['year'].min()} to {rows['year'].max()}"
+        yield f"{len(rows):,} rows, {years}, {rows['department'].nunique()} departments"
+    elif kind.startswith("spf"):
+        weekly = kind == "spf_admissions_by_age"
+        yield from _file(path, spf.ADMISSION_FIELDS if weekly else spf.TEST_FIELDS)
+        days = spf.read_admissions(path)["week"] if weekly else spf.read_tests(path)["date"]
+        yield f"{len(days):,} rows, {'weeks starting ' * weekly}{_span(days)}"
+
+
+def _span(days: "pd.Series[pd.Timestamp]") -> str:
+    return f"from {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}"
+
+
+def _dialect(layout: Layout) -> str:
+    if layout.format in _FORMATS:
+        return _FORMATS[layout.format]
+    if layout.format == "workbook":
+        words = [f"workbook, sheet '{layout.sheet}'"]
+    else:
+        kind = "gzipped text" if layouts.is_gzipped(layout.path) else "text"
+        words = [f"{kind} in {_encoding(layout.path)}, with {_DELIMITERS[layout.delimiter]}"]
+    return ", ".join(words + [f"header on line {layout.line}"] * (layout.line > 1))
+
+
+def _encoding(path: Path) -> str:
+    with text.opened(path) as stream:
+        block, decoder = stream.read(1 << 20), codecs.getincrementaldecoder("utf-8")()
+        if b"\0" in block[:200]:
+            return "UTF-32" if b"\0\0\0" in block[:200] else "UTF-16"
+        try:
+            while block:
+                decoder.decode(block)
+                block = stream.read(1 << 20)
+        except UnicodeDecodeError:
+            return "Windows-1252"
+    return "UTF-8"
+
+
+def _file(path: Path, fields: dict[str, Field]) -> Iterator[str]:
+    """A public file, whose header may be quoted."""
+    layout = tables.inspect(path, fields)
+    used = set(tables.locate(layout, fields).values())
+    yield f"format: {_dialect(layout)}"
+    yield f"columns: {', '.join(layout.header[at] for at in sorted(used))}"
+    if others := [name for at, name in enumerate(layout.header) if name and at not in used]:
+        yield f"columns not used: {', '.join(repr(name[:40]) for name in others)}"
+
+
+def _drees(data: Data) -> Iterator[str]:
+    (path,) = data.files(*DREES_KINDS)
+    yield from _file(path, drees.FIELDS)
+    counts = data.counts()
+    keys = {name: drees.FIELDS[name] for name in ("label", "age", "region")}
+    rows = tables.read_public(tables.inspect(path, drees.FIELDS), keys)
+    totals = pd.Series(False, rows.index)
+    for name in rows.columns.intersection(list(keys)):
+        total = rows[name].isin(list(filter(drees_labels.is_total, rows[name].unique())))
+        totals |= total & (not total.all())  # a column of totals only is no breakdown
+    yield f"{len(rows):,} rows of {_ORIGINS[counts.origin]}, {_span(counts.table['date'])}"
+    if totals.any():
+        yield f"set aside: {totals.sum():,} rows that are totals of others"
+    for name, title in (("status", "statuses"), ("age", "ages"), ("region", "regions")):
+        if counts.has(name):
+            yield f"{title}: {', '.join(sorted(set(counts.table[name])))}"
+    if not counts.has("population"):
+        yield "no population: risks can be compared among the vaccinated only"
+    if counts.borrowed_variant_shares:
+        yield f"Omicron share taken from another event: {', '.join(counts.borrowed_variant_shares)}"
+
+
+def _registers(registers: Registers, faults: list[str]) -> Iterator[str]:
+    described = registers.mapping_file
+    mappings = mapping.read_mapping(described) if described else mapping.standard()
+    yield _ORIGINS[registers.origin] + (f", read through {described.name}" if described else "")
+    for table in registers.tables:
+        try:
+            yield from _table(registers, table, dict(mappings[table].fields))
+        except InputError as error:
+            faults.append(str(error))
+            yield f"{table}: cannot be used (see the error below)"
+    yield "Duplicates and inconsistent stays are set aside later, and counted by `epinotes link`."
+
+
+def _table(registers: Registers, table: str, fields: dict[str, Field]) -> Iterator[str]:
+    day = f'CAST("{_DATED[table]}" AS DATE)' if table in _DATED else "NULL::DATE"
+    files = registers.files(table)
+    with tempfile.TemporaryDirectory() as scratch, tables.connect() as con:
+        view = registers.view(con, table, Path(scratch))
+        # One pass that keeps no row, so that a national register fits in memory.
+        with tables.guarded(files[0]):
+            con.execute(
+                f"CREATE TABLE tally AS SELECT problem, {day} AS day, count(*) n FROM {view} GROUP BY ALL"
+            )
+        account = registers.account(con, table, "(SELECT problem, unnest(range(n)) FROM tally)")
+        ((first, last),) = con.sql("SELECT min(day), max(day) FROM tally WHERE problem IS NULL").fetchall()
+    if table == "population":
+        Census.of(registers.frame(table)[0], str(files[0]))
+    span = f", from {first} to {last}" if first else ""
+    yield f"{table}: {account.read:,} rows read, {account.kept:,} kept{span}"
+    if table == "population" and insee.is_population_workbook(files[0]):
+        yield "  format: Insee's workbook"
+        return
+    yield f"  format: {_tally(_dialect(tables.inspect(file, fields)) for file in files)}"
+    given = registers.columns(table)
+    yield f"  columns: {', '.join(_column(name, fields[name]) for name in given)}"
+    if absent := [name for name in fields if name not in given]:
+        yield f"  optional columns absent: {', '.join(absent)}"
+    for (column, reason), rows in account.set_aside.items():
+        yield f"  set aside: {rows:,} for {reason} ({column})"
+
+
+def _tally(dialects: Iterable[str]) -> str:
+    counted = Counter(dialects).items()
+    return "; ".join(dialect + f" ({files} files)" * (files > 1) for dialect, files in counted)
+
+
+def _column(name: str, read: Field) -> str:
+    if read.constant:
+        return f"{name} (a constant)"
+    return name if name in read.names else f"{name} (from {read.names[0]})"
+
+
+def _linked(linked: Linked) -> Iterator[str]:
+    yield _ORIGINS[linked.origin]
+    for table, columns in linked.manifest["columns"].items():
+        lines = linked.attrition[(linked.attrition["table"] == table) & (linked.attrition["kind"] == "rule")]
+        first, last = (linked.manifest[bound].get(table) for bound in ("first_day", "last_day"))
+        span = f", from {first} to {last}" if first else ""
+        yield f"{table}: {lines['before'].iloc[0]:,} rows read, {lines['after'].iloc[-1]:,} kept{span}"
+        yield f"  columns: {', '.join(columns)}"
+        for rule, rows in zip(lines["rule"], lines["set_aside"], strict=True):
+            if rows:
+                yield f"  set aside: {rows:,} by the rule {rule}"
+    joins = linked.attrition[(linked.attrition["kind"] == "join") & (linked.attrition["set_aside"] > 0)]
+    for join, rule, before, rows in joins[["table", "rule", "before", "set_aside"]].to_numpy():
+        yield f"{join}: {rule} for {rows:,} of {before:,} rows ({rows / before:.1%})"

@@ -1,0 +1,238 @@
+"""Linked registers as national, by-age and regional files in the layout of DREES's open data."""
+
+import json
+import shutil
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from epinotes.domain import ages, statuses
+from epinotes.domain.counts import EVENTS, KEYS, VARIANT_EVENTS, Origin
+from epinotes.errors import DataWarning, InputError
+from epinotes.exhibits.secrecy import protect_tables
+from epinotes.linkage import CountsDesign, StatusRules
+from epinotes.progress import Progress, silent
+from epinotes.sources.drees import FIELDS
+from epinotes.sources.fingerprint import sha256
+from epinotes.sources.recognise import recognise
+from epinotes.studies.data import Data
+
+Labels = Literal["scheme", "booster"]
+
+FORMAT_VERSION = 1
+WITHHELD = "s"
+
+_RECORD = ".export.json"
+_BREAKDOWNS = {"national": (), "age": ("age",), "regional": ("region",)}
+_DESIGNS = {
+    "scheme": CountsDesign(),
+    "booster": CountsDesign(deaths_admitted_from=None, status=StatusRules(time_from="dose")),
+}
+_SIMPLE = {
+    "unvaccinated": "Non-vaccinés",
+    "dose1_recent": "Primo dose récente",
+    "dose1_effective": "Primo dose efficace",
+}
+_DELAYS = {
+    "0_3m": "de moins de 3 mois",
+    "3_6m": "entre 3 mois et 6 mois",
+    "6m_plus": "de 6 mois ou plus",
+    "3m_plus": "de 3 mois ou plus",
+}
+
+
+@dataclass(frozen=True)
+class Export:
+    files: list[Path]
+    origin: Origin
+    secrecy: int
+    withheld: int
+    """Cells written `s`, in all the files."""
+
+
+def export(
+    source: Path,
+    out: Path,
+    *,
+    labels: Labels = "scheme",
+    secrecy: int | None = None,
+    end: date | None = None,
+    progress: Progress = silent,
+) -> Export:
+    """Write the three files of one release in `out`, from a folder of registers or a linked folder.
+
+    `labels="scheme"` dates the boosted from their primary scheme, under the February 2022 bulletin's rules;
+    `"booster"` numbers boosters and dates them from the dose, under September's.
+    """
+    if secrecy is not None and secrecy < 0:
+        raise InputError(f"--secrecy is the smallest count shown: {secrecy} is negative. Give 0 or more.")
+    data = _personal_data(source, progress)
+    _check_apart(data, out)
+    _earlier_export(out)  # refuse before the long work, not after it
+    if secrecy is None:
+        secrecy = data.default_secrecy
+
+    progress("counting events and people")
+    counts = data.counts(_DESIGNS[labels])
+    if end and not counts.first_day <= end <= counts.last_day:
+        raise InputError(
+            f"--end is {end}, but the counts run from {counts.first_day} to {counts.last_day}. "
+            "Give a day between them."
+        )
+    whole = tables(counts.table[counts.table["date"] <= pd.Timestamp(end or counts.last_day)], labels)
+    progress("writing the files")
+    shown = protect_tables(whole, secrecy)
+    sheets = {name: _sheet(whole[name], shown[name], name, secrecy) for name in whole}
+    withheld = sum(int((sheet == WITHHELD).to_numpy().sum()) for sheet in sheets.values())
+    files = _install(
+        {f"{name}.csv": sheet.assign(provenance=data.origin) for name, sheet in sheets.items()},
+        out,
+        private=data.origin == "registers" and secrecy <= 1,
+    )
+    return Export(files, data.origin, secrecy, withheld)
+
+
+def _personal_data(source: Path, progress: Progress) -> Data:
+    found = [entry for entry in recognise([source]) if entry.kind in ("registers", "linked")]
+    if len(found) != 1:
+        held = "several sets of registers" if found else "neither registers nor linked registers"
+        raise InputError(f"{source}: holds {held}. Give one folder of registers, or one linked folder.")
+    data = Data(tuple(found), progress)
+    if reason := data.missing():
+        raise InputError(f"{source}: cannot be exported, as {reason} Add what is missing.")
+    return data
+
+
+def _check_apart(data: Data, out: Path) -> None:
+    """A file left among the inputs would be taken for a part of a table, or block the next linkage."""
+    given = data.registers
+    parts = [file.parent for table in given.tables for file in given.files(table)] if given else []
+    if out.resolve().is_relative_to(data.paths[0].resolve()) or out.resolve() in map(Path.resolve, parts):
+        raise InputError(f"{out}: lies among the inputs, which are only read. Give another --out.")
+
+
+def tables(table: pd.DataFrame, labels: Labels) -> dict[str, pd.DataFrame]:
+    """The `counts` table at the three breakdowns, with the statuses that the labels can tell apart."""
+    table = table.astype(dict.fromkeys(KEYS[1:], object))
+    boosted = table["status"].isin(statuses.GROUPS["booster"])
+    pooled = "status" if labels == "scheme" else "scheme"
+    table[pooled] = table[pooled].mask(boosted, "booster" if labels == "scheme" else "")
+    if unknown := sorted(set(table["region"][table["population"].isna()])):
+        warnings.warn(
+            f"The population table does not cover all of {', '.join(unknown)}: 'effectif' leaves out the "
+            "unvaccinated there, though their events are counted.",
+            DataWarning,
+            stacklevel=2,
+        )
+    measures = [str(name) for name in table if name not in KEYS]
+    screened = [name for name in measures if name.endswith("_omicron")]
+    found = {}
+    for name, kept in _BREAKDOWNS.items():
+        keyed = table.assign(**{key: "" for key in ("region", "age") if key not in kept})
+        indexed = keyed.set_index(list(KEYS))
+        sums = indexed[measures].groupby(list(KEYS)).sum(min_count=1)
+        sums[screened] = sums[screened].mask(indexed[screened].isna().groupby(list(KEYS)).any())
+        found[name] = sums.reset_index()
+    return found
+
+
+def status_label(status: str, scheme: str) -> str:
+    if status == "booster":
+        return f"Complet {_DELAYS[scheme]} - avec rappel"
+    stage, _, delay = status.partition("_")
+    if stage == "complete":
+        return f"Complet {_DELAYS[delay]} - sans rappel"
+    return _SIMPLE.get(status) or f"Complet - avec {stage[-1]} rappel {_DELAYS[delay]}"
+
+
+def _age_label(band: str) -> str:
+    low, high = ages.bounds(band)
+    return f"[{low};+]" if high == ages.OLDEST else f"[{low},{high}]"
+
+
+def _sheet(whole: pd.DataFrame, shown: pd.DataFrame, breakdown: str, secrecy: int) -> pd.DataFrame:
+    """One file's cells, as text. An empty cell is unknown; `s` is known and withheld."""
+    shown = whole[list(KEYS)].merge(shown, how="left", on=list(KEYS), validate="one_to_one")
+    hidden = shown.isna() & whole.notna()
+    # Long decimals would tell how few records a share was taken from.
+    decimals = 2 if secrecy > 1 else 10
+
+    def text(values: "pd.Series[float]", withheld: "pd.Series[bool]") -> "pd.Series[str]":
+        digits = (values.round(decimals) + 0.0).map(f"{{:.{decimals}f}}".format)
+        return digits.str.rstrip("0").str.rstrip(".").mask(values.isna(), "").mask(withheld, WITHHELD)
+
+    cells = {
+        "date": whole["date"].dt.strftime("%Y-%m-%d"),
+        "region": whole["region"],
+        "label": pd.Series(list(map(status_label, whole["status"], whole["scheme"]))),
+        "age": whole["age"].map(_age_label),
+    }
+    cells = {key: cells[key] for key in cells if key in ("date", "label", *_BREAKDOWNS[breakdown])}
+    for name in (name for name in FIELDS if name in (*EVENTS, "population") and name in whole):
+        cells[name] = text(shown[name], hidden[name])
+    for name in (name for name in VARIANT_EVENTS if f"{name}_omicron" in whole):
+        share = (100 * shown[f"{name}_omicron"] / shown[name]).where(shown[name] > 0).clip(0, 100)
+        cells[f"{name}_percent"] = text(share, hidden[name] | hidden[f"{name}_omicron"])
+    return pd.DataFrame({FIELDS[name].names[0]: column for name, column in cells.items()})
+
+
+def _earlier_export(out: Path) -> dict[Path, str]:
+    """The hashes of the files that an earlier export wrote and nobody changed. No other is replaced."""
+    if any(path.exists() and not path.is_dir() for path in (out, *out.parents)):
+        raise InputError(f"{out}: a file stands where a folder was expected. Give a folder as --out.")
+    try:
+        record = json.loads((out / _RECORD).read_bytes())
+        version, written = int(record["format_version"]), list(record["sha256"])
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        version, written = FORMAT_VERSION, []
+    if version > FORMAT_VERSION:
+        raise InputError(f"{out / _RECORD}: written by a newer epinotes. Upgrade, or give another --out.")
+    ours = {}
+    for path in (out / f"{name}.csv" for name in _BREAKDOWNS):
+        if path.is_file() and not path.is_symlink() and (digest := sha256(path)) in written:
+            ours[path] = digest
+        elif path.exists() or path.is_symlink():
+            raise InputError(
+                f"{path}: not a file that `epinotes export` wrote, or changed since. "
+                "It is never replaced: move it, or give another --out."
+            )
+    return ours
+
+
+@contextmanager
+def _staging(out: Path) -> Iterator[Path]:
+    out.mkdir(parents=True, exist_ok=True)
+    folder = out / ".export"
+    try:
+        with FileLock(out / ".export.lock", timeout=0):
+            shutil.rmtree(folder, ignore_errors=True)  # left by a run that was killed
+            folder.mkdir(mode=0o700)
+            try:
+                yield folder
+            finally:
+                shutil.rmtree(folder, ignore_errors=True)
+    except Timeout:
+        raise InputError(f"{out}: another export is writing here. Wait for it to end.") from None
+
+
+def _install(sheets: Mapping[str, pd.DataFrame], out: Path, *, private: bool) -> list[Path]:
+    """Wherever this is interrupted, `out` shows whole files of a single release, all known as ours."""
+    with _staging(out) as staging:
+        for name, sheet in sheets.items():
+            sheet.to_csv(staging / name, sep=";", index=False, lineterminator="\n", encoding="utf-8")
+            if private:
+                (staging / name).chmod(0o600)
+        earlier = _earlier_export(out)
+        hashes = [*(sha256(staging / name) for name in sheets), *earlier.values()]
+        (staging / _RECORD).write_text(json.dumps({"format_version": FORMAT_VERSION, "sha256": hashes}))
+        (staging / _RECORD).replace(out / _RECORD)
+        for path in earlier:
+            path.unlink()
+        return [(staging / name).replace(out / name) for name in sheets]
