@@ -85,3 +85,9 @@ def test_the_headline_follows_the_data(open_data, tmp_path, monkeypatch, factor,
 
     monkeypatch.setattr(study, "gather", scaled)
     assert f"le dépistage a repéré {words} des infections" in flat(report(tmp_path, open_data / "spf"))
+
+
+def test_an_edition_past_2020_claims_nothing_in_its_title(open_data, tmp_path):
+    text = flat(report(tmp_path, open_data / "spf", end="2021-01-31"))
+    assert "title: Hospitalisation des personnes infectées et portée du dépistage" in text
+    assert "l’hypothèse ne tient plus" in text

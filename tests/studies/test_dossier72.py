@@ -116,6 +116,16 @@ def test_a_domain_without_a_positive_has_no_rate_and_leaves_the_others_alone():
     assert rates.one().value == approx(100 * 150 / 1100)
 
 
+def test_a_register_without_sex_or_department_gives_no_zero_for_them():
+    admissions = pd.DataFrame([{"week": pd.Timestamp("2020-03-30"), "age": "30-39", "n": 100.0}])
+    wave = FirstWave(
+        Serosurvey(respondents(*[{}] * 9), Design()), admissions.assign(sex=None, region=None), Design()
+    )
+    figures = release(wave.results(), 0).where(age="15+", period="wave1")
+    assert figures.one(measure="hospitalisation_rate").value == approx(10)
+    assert not figures.where(group=["female", "north", "IDF"]).known()
+
+
 def test_a_gap_that_age_explains_vanishes_at_equal_age():
     """Rates are 10 % below 70 and 50 % above, in both zones; the north's infected are older."""
     rows, counts = [], []

@@ -280,4 +280,4 @@ def if_sera_reclassified(d: Dossier) -> Text:
     none, every = (d.detected(d.last, group=group) for group in BORDERLINE_BOUNDS)
     if not (none and every) or none.text() == every.text():
         return Text("")
-    return Text(f"Selon le sort fait aux sérums douteux, la dernière estimation va de {every} à {none}.")
+    return Text(f"Selon la lecture des sérologies douteuses, la dernière estimation va de {every} à {none}.")

@@ -66,7 +66,7 @@ def zones_heading(d: Dossier) -> Text:
 def regions(d: Dossier) -> Text:
     rates = list(d.wave.where(age=SURVEYED, group=geography.MAINLAND))
     if not (ends := extremes(rates)):
-        return Text("Les effectifs sont trop faibles pour comparer les régions.")
+        return Text("Les données ne suffisent pas à comparer les régions.")
     low, high = (f"{rate.text(1)} {in_region(rate.key['group'])}" for rate in ends)
     absent = [in_region(rate.key["group"]) for rate in rates if not rate]
     return wording.sentences(
@@ -150,7 +150,7 @@ def sexes_heading(d: Dossier) -> Text:
 def sexes(d: Dossier) -> Text:
     men, women = (d.wave.get(age=SURVEYED, group=sex) for sex in ("male", "female"))
     if not (men and women):
-        return Text("Les effectifs sont trop faibles pour comparer les hommes et les femmes.")
+        return Text("Les données ne suffisent pas à comparer les hommes et les femmes.")
     ratio = _ratio(d, "male", adjusted=True)
     return wording.sentences(
         f"Parmi les personnes infectées, {men.with_interval(1)} des hommes et {women.with_interval(1)} des "

@@ -9,7 +9,7 @@ from epinotes.studies.dossier72.design import AGES
 
 def headline(d: Dossier) -> Text:
     found, (start, end) = d.detected(d.last), d.periods[d.last]
-    if not found or found.value > 100:
+    if not found or found.value > 100 or d.edition.past_2020:
         return Text("Hospitalisation des personnes infectées et portée du dépistage")
     since = french.month(start, year=start.year != end.year)
     when = (
@@ -63,6 +63,8 @@ def synthesis(d: Dossier) -> Text:
             detection.if_rates_changed(d),
             detection.if_sera_reclassified(d),
             "Les résidents d’Ehpad n’ont pas pu être retirés du calcul." * (not d.edition.has_care_homes),
+            "**Au-delà de 2020, avec les vaccins et les variants, l’hypothèse ne tient plus.**"
+            * d.edition.past_2020,
         ),
     ]
     return Text("\n\n".join(paragraphs))
@@ -83,4 +85,5 @@ def english(d: Dossier) -> Text:
         f"From {start} to {end}, people with a positive test made up "
         f"{french.english(found.with_interval())} of them." * bool(found),
         "Brackets are 95% intervals; they do not allow for a change in the rates.",
+        "Past 2020, vaccines and variants void that assumption." * d.edition.past_2020,
     )

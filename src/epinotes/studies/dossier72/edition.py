@@ -48,6 +48,11 @@ class Edition:
         return self.declared is not None
 
     @property
+    def past_2020(self) -> bool:
+        """Vaccines, variants and reinfections then void the method's assumptions."""
+        return self.tested.end.year > PUBLISHED_END.year
+
+    @property
     def has_first_wave(self) -> bool:
         return "wave1" in self.admitted
 

@@ -14,7 +14,7 @@ from epinotes.estimators.intervals import Estimate, Z, from_log
 from epinotes.estimators.survey import Totals
 from epinotes.studies.dossier72.design import AGES, SURVEYED, Design
 from epinotes.studies.dossier72.events import during, mainland
-from epinotes.studies.dossier72.serosurvey import DOMAINS, SERA, ZONES, Domain, Serosurvey, belongs
+from epinotes.studies.dossier72.serosurvey import DOMAINS, SERA, SEXES, ZONES, Domain, Serosurvey, belongs
 
 Rows = Iterator[dict[str, Any]]
 
@@ -33,6 +33,10 @@ class FirstWave:
         self.survey, self.design = survey, design
         rows = during(mainland(admissions), design.first_wave)
         self.admitted = pd.Series({domain: rows["n"][belongs(rows, domain)].sum() for domain in DOMAINS})
+        for column, groups in (("sex", [*SEXES]), ("region", [*ZONES, *geography.MAINLAND])):
+            # What is still unknown was never given by its source: these counts are not zeros.
+            if rows.loc[rows["n"] != 0, column].isna().any():
+                self.admitted[self.admitted.index.isin(groups, level=1)] = np.nan
         self.others = survey.infected(design.borderline_fraction)
         self.support = self.admitted.clip(upper=survey.with_antibodies)
         # A domain where no respondent had antibodies would otherwise have a rate of 100 %.
