@@ -9,8 +9,6 @@ from epinotes.domain.counts import Counts
 from epinotes.domain.results import KEY
 from epinotes.errors import DataWarning, InputError
 from epinotes.exhibits.figures import release
-from epinotes.linkage import link
-from epinotes.simulation import simulate
 from epinotes.sources.drees import read_counts
 from epinotes.studies import bulletin
 from epinotes.studies.attribution import Eras, omicron_part
@@ -146,13 +144,12 @@ def test_the_real_workbook_gives_the_totals_of_table_e1(open_data):
     assert cells["value"].to_numpy() == pytest.approx(cells["value_published"].to_numpy(), rel=0.04)
 
 
-def test_clean_registers_give_back_the_truth(tmp_path):
+def test_clean_registers_give_back_the_truth(clean_registers, clean_linked):
     """One replicate of `benchmarks/validation.py`, whose cells share their reference groups."""
-    registers = simulate(tmp_path / "registers", people=150_000, scenario="clean")
-    results = bulletin.analyse(
-        link(registers, tmp_path / "linked", threads=1).counts(), bulletin.Design()
-    ).results
-    truth = read_results(registers / "truth.csv").query("note == 'bulletin' and measure == 'relative_risk'")
+    results = bulletin.analyse(clean_linked.counts(), bulletin.Design()).results
+    truth = read_results(clean_registers / "truth.csv").query(
+        "note == 'bulletin' and measure == 'relative_risk'"
+    )
     cells = truth.merge(results.dropna(subset="value"), on=list(KEY), suffixes=("_true", ""))
     assert len(cells) > 150
     assert cells["value_true"].between(cells["low"], cells["high"]).mean() > 0.88

@@ -57,7 +57,7 @@ def count(events: float) -> Estimate:
 
 def count_ratio(events: float, reference: float, min_events: float = 5) -> Estimate:
     """The ratio of two independent Poisson counts."""
-    if min(events, reference) < min_events or min(events, reference) <= 0:
+    if round(min(events, reference), 6) < min_events or min(events, reference) <= 0:
         return Estimate.missing("too few events")
     return from_log(log(events / reference), sqrt(1 / events + 1 / reference))
 

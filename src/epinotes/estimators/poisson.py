@@ -40,7 +40,7 @@ class PoissonFit:
         if cell not in self.cells.index or reference not in self.cells.index:
             return Estimate.missing("nobody exposed")
         pair = np.array([self.cells.index.get_loc(cell), self.cells.index.get_loc(reference)])
-        if self.cells["events"].to_numpy()[pair].min() < min_events:
+        if self.cells["events"].to_numpy()[pair].min().round(6) < min_events:
             return Estimate.missing("too few events")
         own, other = self.cells["component"].to_numpy()[pair]
         if own < 0 or own != other:

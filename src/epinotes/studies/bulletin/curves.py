@@ -28,8 +28,8 @@ class _Series:
         day = self.table["date"].loc[values.index]
         daily = values.groupby(day).sum().mask(values.isna().groupby(day).any())
         days = daily.reindex(self.edition.span.calendar(), fill_value=0)
-        # Summed window by window: a running sum would leave rounding dust where the count is zero.
-        return days.rolling(DAYS).apply(sum, raw=True).iloc[DAYS - 1 :]
+        # Summed window by window and rounded: dust from the fractions would blur zeros and thresholds.
+        return days.rolling(DAYS).apply(sum, raw=True).iloc[DAYS - 1 :].round(6)
 
     def points(
         self, value: "pd.Series[float]", n: "pd.Series[float]", base: "pd.Series[float] | None", **key: str
