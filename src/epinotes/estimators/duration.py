@@ -53,7 +53,7 @@ class DurationFit:
         return from_log(contrast @ self.effects, np.sqrt(contrast @ self.covariance @ contrast))
 
     def survival(self, times: ArrayLike, rows: pd.Index | None = None) -> Array:
-        """The fitted share of durations longer than each time, averaged over the rows used or some of them."""
+        """The fitted share of durations longer than each time, over the rows used or some of them."""
         medians = self.medians if rows is None else self.medians[self.medians.index.isin(rows)]
         weights = medians.value_counts(normalize=True).sort_index()
         with np.errstate(divide="ignore"):
@@ -78,7 +78,7 @@ def fit_durations(
     limit: float = np.inf,
     zero: float = 0.5,
 ) -> DurationFit:
-    """Fit the model. Durations beyond `limit` are censored there; one of 0, which has no logarithm, is `zero`."""
+    """Fit the model. Durations are censored at `limit`; one of 0, having no logarithm, counts as `zero`."""
     rows = data[(data[duration] >= 0) & data[list(terms)].notna().all(axis=1)]
     event = rows[ended].astype(bool) & (rows[duration] <= limit)
     # A level in which nothing ends has an infinite effect, and then tells nothing of the others.

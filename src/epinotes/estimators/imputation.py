@@ -50,7 +50,7 @@ class HotDeck:
         known = self._values.notna().to_numpy()
         waiting, self._pools = ~known, []
         for columns, least in strata:
-            keys = [records[name] for name in columns] or [np.zeros(len(records))]
+            keys = [records[name] for name in columns] or [pd.Series(0, records.index)]
             # A record with a missing key has no stratum here.
             group = records.groupby(keys, observed=True).ngroup().fillna(-1).to_numpy(np.intp)
             donors = np.flatnonzero(known & (group >= 0))
@@ -63,8 +63,8 @@ class HotDeck:
     def draw(self, rng: Generator, *, bootstrap: bool = False) -> "pd.Series[Any]":
         """The column, completed. Known values are never changed.
 
-        For multiple imputation, `bootstrap` first gives the donors random weights (the Bayesian bootstrap), so
-        that the imputations also differ by what is not known of each stratum's distribution.
+        For multiple imputation, `bootstrap` first gives the donors random weights (the Bayesian bootstrap),
+        so that the imputations also differ by what is not known of each stratum's distribution.
         """
         size = len(self._values)
         # Two streams, so that records added at the end leave the others' random numbers as they were.

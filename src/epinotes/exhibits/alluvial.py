@@ -14,7 +14,7 @@ _GAP, _WIDTH = 7.0, 0.035
 def alluvial(
     ax: Axes, paths: Mapping[tuple[str, ...], float], colours: Mapping[str, str], steps: Sequence[str]
 ) -> None:
-    """Paths with their percentages. One that ends early stays in its last state; `colours` orders the states."""
+    """Paths with their percentages. A short one stays in its last state; `colours` orders the states."""
     order = list(colours)
     nodes: dict[tuple[int, str], float] = defaultdict(float)
     links: dict[tuple[int, str, str], float] = defaultdict(float)

@@ -71,7 +71,7 @@ def regions(
         else:
             x, y = place.transform(outline.centre)
             if code == "COR":  # narrower than its label
-                x -= 0.075
+                x -= 0.09
             elif charts.is_dark(colour):
                 ink = "white"
         path = Path.make_compound_path(*(Path(place.transform(ring), closed=True) for ring in outline.rings))

@@ -48,9 +48,10 @@ class Dossier:
         return self.totals.get(**{"measure": "share", "outcome": "hospital", "period": period} | keys)
 
     def both(self, **keys: str) -> Text:
-        """`12 % en troisième vague et 15 % en quatrième`: a share in each wave."""
+        """`12 % en troisième vague et de 15 % en quatrième`: a share in each wave."""
         return Text(
-            f"{self.share('wave3', **keys)} en troisième vague et {self.share('wave4', **keys)} en quatrième"
+            f"{self.share('wave3', **keys)} en troisième vague et de {self.share('wave4', **keys)} "
+            "en quatrième"
         )
 
     @property
@@ -68,7 +69,8 @@ class Dossier:
         if self.design.imputations == 1:
             return Text("Les modèles aussi : leurs intervalles ignorent donc l’incertitude de l’imputation.")
         return Text(
-            f"Les modèles et les durées moyennes par statut en combinent {self.design.imputations} par les règles de "
+            f"Les modèles et les durées moyennes par statut en combinent {self.design.imputations} par "
+            "les règles de "
             "Rubin, qui ajoutent à la variance de chaque estimation celle qui sépare les tirages."
         )
 
@@ -83,7 +85,7 @@ def say(sentence: str, *needed: object) -> Text:
 
 
 def derived(estimate: Estimate | float, *sources: Figure, **key: Any) -> Figure:
-    """A figure worked out from published ones alone, so that it tells nothing more. It has the first one's key."""
+    """A figure worked out from published ones, so it tells nothing more. It takes the first one's key."""
     value, low, high, _ = (
         estimate if isinstance(estimate, Estimate) else Estimate.missing("")._replace(value=estimate)
     )

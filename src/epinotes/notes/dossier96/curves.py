@@ -66,7 +66,7 @@ def mark_waves(d: Dossier, ax: Axes, span: Period, *, named: bool = True, ticks:
                 color=palette.MUTED,
             )
     if named:
-        ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
+        ax.set_ylim(0, 1.15 * ax.get_ylim()[1])
 
 
 def _champ(span: Period, *more: str) -> str:
@@ -86,7 +86,7 @@ def peaks(d: Dossier) -> Text:
 
 def history(d: Dossier) -> Exhibit:
     shown = {name: _series(d, name).where(status="", variant="") for name in ("hospital", "critical")}
-    chart, (ax,) = charts.canvas(60)
+    chart, (ax,) = charts.canvas(50)
     labels = {"hospital": "MCO", "critical": "Soins critiques"}
     marks.lines(
         ax, [marks.Curve(labels[name], palette.OUTCOME[name], each.series()) for name, each in shown.items()]
@@ -115,7 +115,8 @@ def has_pmsi(d: Dossier) -> bool:
 def pmsi_gap(d: Dossier) -> Text:
     third, fourth = (percentage(d.count(wave), d.count(wave, group="pmsi")) for wave in WAVES)
     return say(
-        f"Pour 100 admissions du PMSI, SI-VIC en compte {third.number()} en troisième vague et {fourth.number()} en quatrième.",
+        f"Pour 100 admissions du PMSI, SI-VIC en compte {third.number()} en troisième vague et "
+        f"{fourth.number()} en quatrième.",
         third,
         fourth,
     )
@@ -149,16 +150,22 @@ def _by(
     d: Dossier, outcomes: Sequence[str], key: str, labels: dict[str, str], colours: dict[str, str]
 ) -> tuple[Chart, Figures]:
     """A panel an outcome, a curve a level of `key`."""
-    chart, axes = charts.canvas(92, 2, 1, sharex=True)
+    chart, axes = charts.canvas(80, 2, 1, sharex=True)
     shown = [_series(d, outcome).where(**{key: list(labels)}) for outcome in outcomes]
+    drawn: set[str] = set()
     for ax, outcome, figures in zip(axes, outcomes, shown, strict=True):
         curves = [
             marks.Curve(label, colours[code], figures.series(**{key: code})) for code, label in labels.items()
         ]
-        marks.lines(ax, [curve for curve in curves if (curve.points["value"] > 0).any()])
+        curves = [curve for curve in curves if (curve.points["value"] > 0).any()]
+        drawn |= {curve.label for curve in curves}
+        marks.lines(ax, curves, labelled=False)
         mark_waves(d, ax, d.edition.curves, named=ax is axes[0], ticks=14)
         charts.value_axis(ax, ticks=4)
-        charts.panel_title(ax, french.capital(_PLACES[outcome]), _DAILY)
+        ax.set_title(french.capital(_PLACES[outcome]))
+    charts.legend(
+        chart, [(label, colours[code]) for code, label in labels.items() if label in drawn], columns=6
+    )
     return chart, shown[0] + shown[1]
 
 
@@ -169,7 +176,7 @@ def by_variant(d: Dossier) -> Exhibit:
     name = variant_name(peak.key.get("variant", ""))
     return Exhibit(
         "fig-5",
-        "Entrées à l’hôpital selon le variant",
+        "Entrées par jour selon le variant, en moyenne sur la semaine",
         chart,
         shown,
         lecture=say(
@@ -186,7 +193,7 @@ def by_status(d: Dossier) -> Exhibit:
     peak = highest(shown.where(outcome="hospital", status="unvaccinated"), d.edition.waves["wave4"])
     return Exhibit(
         "fig-7",
-        "Entrées à l’hôpital selon le statut vaccinal",
+        "Entrées par jour selon le statut vaccinal, en moyenne sur la semaine",
         chart,
         shown,
         lecture=say(
@@ -233,15 +240,19 @@ def rates(d: Dossier, outcome: str) -> Exhibit:
     peak = highest(figures.where(age=AGES[2], status="unvaccinated"), d.edition.waves["wave3"])
     return Exhibit(
         "fig-9" if outcome == "hospital" else "fig-10",
-        f"Entrées hebdomadaires {_PLACES[outcome]} pour un million de personnes de même âge et de même statut",
+        f"Entrées hebdomadaires {_PLACES[outcome]} pour un million de personnes de même âge et "
+        "de même statut",
         chart,
         figures,
         lecture=say(
-            f"{week(peak)}, on compte {peak.counted('entrée')} {_PLACES[outcome]} pour un million de non-vaccinés de 60 à 79 ans.",
+            f"{week(peak)}, on compte {peak.counted('entrée')} {_PLACES[outcome]} pour un million de "
+            "non-vaccinés de 60 à 79 ans.",
             peak,
         ),
-        note="L’échelle change d’un âge à l’autre ; les bandes sont les intervalles de confiance à 95 %. Une courbe n’est "
-        f"tracée que si le statut réunit au moins {french.short(d.design.min_group_share)} % de la tranche d’âge.",
+        note="L’échelle change d’un âge à l’autre ; les bandes sont les intervalles de confiance à 95 %. "
+        "Une courbe n’est "
+        f"tracée que si le statut réunit au moins {french.short(d.design.min_group_share)} % de la "
+        "tranche d’âge.",
         champ=_champ(d.edition.both, _STATUS_IMPUTED),
     )
 
@@ -252,7 +263,8 @@ def _contrast(figures: Figures, opening: str, what: str) -> Text:
         without, complete = (figures.get(age=age, status=status) for status in ("unvaccinated", "complete"))
         if without and complete:
             return Text(
-                f"{opening}, chez {wording.people(age)}, on compte {without.with_interval()} {what} pour un million de "
+                f"{opening}, on compte chez {wording.people(age)} {without.with_interval()} {what} "
+                "pour un million de "
                 f"non-vaccinés et {complete.with_interval()} pour un million de personnes au schéma complet."
             )
     return Text("")
@@ -295,7 +307,8 @@ def death_rates(d: Dossier) -> Exhibit:
         chart,
         _deaths(d, "wave3") + _deaths(d, "wave4"),
         lecture=say(
-            f"pour un million de non-vaccinés de 80 ans ou plus, {example} sont admis {_month(d, 'wave3')} et décèdent au cours de leur séjour.",
+            f"pour un million de non-vaccinés de 80 ans ou plus, {example} sont admis "
+            f"{_month(d, 'wave3')} et décèdent au cours de leur séjour.",
             example,
         ),
         note="Échelle logarithmique, intervalles de confiance à 95 %. La population est celle du 15 du mois. "

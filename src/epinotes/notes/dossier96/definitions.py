@@ -24,7 +24,7 @@ _RULES = {
     "no_acute_care": "Séjour sans passage en MCO*",
     "discharge_first_again": "Retour à domicile resté en première ligne",
 }
-_DEFINITIONS = "définitions de la Drees (Les Dossiers de la Drees, no 96), telles qu’epinotes les applique."
+_DEFINITIONS = "définitions de la Drees (Les Dossiers de la Drees, n° 96), telles qu’epinotes les applique."
 
 
 def hospital_statuses() -> Exhibit:
@@ -69,7 +69,8 @@ def vaccination_statuses() -> Exhibit:
         "Les statuts vaccinaux, au jour de l’admission",
         Table("Statut", ["Vaccins à deux doses", "Vaccin Janssen"], rows, stub_width=27),
         None,
-        lecture=f"un patient admis {rules.completing_delay} jours après sa deuxième dose a un schéma complet.",
+        lecture=f"un patient admis {rules.completing_delay} jours après sa deuxième dose a un "
+        "schéma complet.",
         champ="personnes retrouvées dans VAC-SI.",
         source=_DEFINITIONS,
     )
@@ -89,7 +90,8 @@ def screening() -> Exhibit:
         Table("Variant", ["Criblage par nom de variant", "Criblage par mutation"], rows, stub_width=22),
         None,
         lecture="un test qui porte la mutation C (C1) est attribué à Delta.",
-        note="A : E484K ; B : E484Q ; C : L452R ; D : mutations propres à Omicron. 1 : présente ; 0 : cherchée "
+        note="A : E484K ; B : E484Q ; C : L452R ; D : mutations propres à Omicron. 1 : présente ; "
+        "0 : cherchée "
         "mais absente. Un test qui ne porte que B (Kappa) est traité comme un test non criblé.",
         champ="tests PCR positifs criblés.",
         source=_DEFINITIONS,
@@ -103,7 +105,8 @@ def _rows(d: Dossier, wave: str, rule: str = "") -> Figure:
 def kept(d: Dossier) -> Text:
     third, fourth = (percentage(_rows(d, wave, "kept"), _rows(d, wave)) for wave in WAVE_LABELS)
     return say(
-        f"Le nettoyage conserve {third} des lignes de la troisième vague et {fourth} de celles de la quatrième.",
+        f"Le nettoyage conserve {third} des lignes de la troisième vague et {fourth} de celles de "
+        "la quatrième.",
         third,
         fourth,
     )
@@ -145,6 +148,7 @@ def cleaning(d: Dossier) -> Exhibit:
             start,
             emergency,
         ),
-        note="L’unité est la ligne, c’est-à-dire un changement de statut. L’astérisque signale les règles qui écartent toutes les lignes du séjour.",
-        champ=f"France, lignes des séjours commencés {d.span} ; une ligne sans séjour compte à sa propre date.",
+        note="L’unité est la ligne, c’est-à-dire un changement de statut. L’astérisque signale les règles "
+        "qui écartent toutes les lignes du séjour.",
+        champ=f"France, lignes des séjours commencés {d.span} ; une ligne isolée compte à sa propre date.",
     )

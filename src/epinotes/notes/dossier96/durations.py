@@ -50,7 +50,8 @@ def wave_heading(d: Dossier) -> Text:
 def medians(d: Dossier) -> Text:
     third, fourth = (median(d, wave) for wave in WAVES)
     return say(
-        f"La durée médiane d’un séjour est de {third.counted('jour')} en troisième vague et de {fourth.counted('jour')} en quatrième.",
+        f"La durée médiane d’un séjour est de {third.counted('jour')} en troisième vague et de "
+        f"{fourth.counted('jour')} en quatrième.",
         third,
         fourth,
     )
@@ -59,7 +60,8 @@ def medians(d: Dossier) -> Text:
 def means(d: Dossier) -> Text:
     third, fourth = (d.stays.get(measure="mean_days", period=wave) for wave in WAVES)
     return say(
-        f"Les moyennes, plus sensibles aux séjours très longs, sont de {third} et de {fourth.counted('jour')}.",
+        f"Les moyennes, plus sensibles aux séjours très longs, sont de {third} et de "
+        f"{fourth.counted('jour')}.",
         third,
         fourth,
         medians(d),
@@ -107,7 +109,7 @@ def _bounded(d: Dossier) -> str:
 
 
 def distribution(d: Dossier) -> Exhibit:
-    chart, axes = charts.canvas(58, 1, 2, sharey=True)
+    chart, axes = charts.canvas(52, 1, 2, sharey=True)
     for ax, wave in zip(axes, WAVES, strict=True):
         middles = _histogram(d, ax, wave, charts.lighter(WAVE_COLOURS[wave], 0.25))
         if (middle := median(d, wave)).value < middles[-3]:
@@ -140,11 +142,14 @@ def mean_findings(d: Dossier) -> Text:
         for age in AGES
     ]
     gaps = [complete.value - without.value for complete, without in pairs if complete and without]
+    shorter = sum(gap < 0 for gap in gaps)
+    how_many = {0: "aucune n’est", 1: "une seule est", len(gaps): "toutes sont"}.get(
+        shorter, f"{shorter} sont"
+    )
     return say(
-        "La durée moyenne est plus courte avec un schéma complet que sans vaccin dans "
-        f"{sum(gap < 0 for gap in gaps) or 'aucun'} des {len(gaps)} couples de vague et d’âge où les deux sont connues.".replace(
-            "est plus courte", "est plus courte" if any(gap < 0 for gap in gaps) else "n’est plus courte"
-        ),
+        f"Sur les {len(gaps)} durées moyennes de patients au schéma complet qui peuvent être comparées "
+        "à celle des "
+        f"non-vaccinés, {how_many} plus {french.agree(shorter, 'courte')}.",
         len(gaps) > 1,
     )
 
@@ -165,7 +170,8 @@ def mean_lengths(d: Dossier) -> Exhibit:
         table,
         gathered(table.figures()),
         lecture=say(
-            f"en troisième vague, un patient non vacciné de 80 ans ou plus reste en moyenne {example.counted('jour')} à l’hôpital.",
+            "en troisième vague, un patient non vacciné de 80 ans ou plus reste en moyenne "
+            f"{example.counted('jour')} à l’hôpital.",
             example,
         ),
         note="Intervalles de confiance à 95 % entre crochets.",
@@ -182,9 +188,7 @@ def _change(figure: Figure) -> str:
 def model_heading(d: Dossier) -> Text:
     if not (side := ratio(d, status="complete").side(1)):
         return Text("Les déterminants de la durée de séjour")
-    return Text(
-        f"À âge et variant donnés, les patients vaccinés restent {'moins' if side < 0 else 'plus'} longtemps"
-    )
+    return Text(f"À âge et variant donnés, les vaccinés restent {'moins' if side < 0 else 'plus'} longtemps")
 
 
 def vaccine_effect(d: Dossier) -> Text:
@@ -192,7 +196,8 @@ def vaccine_effect(d: Dossier) -> Text:
         return Text("")
     effect = f"sont {_change(complete)} que" if complete.side(1) else "ne se distinguent pas nettement de"
     return Text(
-        f"À âge, variant et région donnés, les séjours des patients au schéma complet {effect} ceux des non-vaccinés "
+        f"À âge, variant et région donnés, les séjours des patients au schéma complet {effect} ceux "
+        "des non-vaccinés "
         f"(rapport de {complete.with_interval()})."
     )
 
@@ -231,7 +236,7 @@ def _terms(d: Dossier) -> dict[str, tuple[str, dict[str, str]]]:
 
 def time_ratios(d: Dossier) -> Exhibit:
     levels = [(term, level, label) for term, (_, each) in _terms(d).items() for level, label in each.items()]
-    chart, (ax,) = charts.canvas(12 + 5.6 * len(levels))
+    chart, (ax,) = charts.canvas(10 + 5 * len(levels))
     shown = []
     for row, (term, level, _) in enumerate(levels):
         colour = {"status": palette.STATUS, "variant": palette.VARIANT}.get(term, {}).get(
@@ -257,7 +262,8 @@ def time_ratios(d: Dossier) -> Exhibit:
         chart,
         data,
         lecture=say(
-            f"à statut, variant et région donnés, un séjour dure {example} fois autant avant 40 ans qu’entre 40 et 59 ans.",
+            f"à statut, variant et région donnés, un séjour dure {example} fois autant avant 40 ans "
+            "qu’entre 40 et 59 ans.",
             example,
         ),
         note="Échelle logarithmique, intervalles de confiance à 95 %.",
@@ -276,7 +282,8 @@ def fit_findings(d: Dossier) -> Text:
     return wording.sentences(
         say(f"Le paramètre de forme estimé vaut {shape.number(2)}.", shape),
         say(
-            f"Sur les classes de durée publiées, l’écart entre part observée et part prédite atteint au plus {french.counted(max(gaps, default=0), 'point', decimals=1)}.",
+            "Sur les classes de durée publiées, l’écart entre part observée et part prédite atteint "
+            f"au plus {french.counted(max(gaps, default=0), 'point', decimals=1)}.",
             gaps,
         ),
     )
@@ -303,7 +310,8 @@ def fit(d: Dossier) -> Exhibit:
             for each in _classes(d, measure, wave)
         ),
         lecture=say(
-            f"en troisième vague, {seen.text(1)} des séjours durent de deux à moins de quatre jours ; le modèle en prévoit {expected.number(1)} %.",
+            f"en troisième vague, {seen.text(1)} des séjours durent de deux à moins de quatre jours ; "
+            f"le modèle en prévoit {expected.number(1)} %.",
             seen,
             expected,
         ),
@@ -315,7 +323,8 @@ def fit(d: Dossier) -> Exhibit:
 def check_findings(d: Dossier) -> Text:
     main, known = ratio(d, status="complete"), ratio(d, status="complete", group=COMPLETE_CASES)
     return say(
-        f"Le rapport associé au schéma complet y est de {known.with_interval()}, contre {main.with_interval()} sur l’ensemble des séjours.",
+        f"Le rapport associé au schéma complet y est de {known.with_interval()}, contre "
+        f"{main.with_interval()} sur l’ensemble des séjours.",
         main,
         known,
     )
@@ -356,9 +365,11 @@ def checks(d: Dossier) -> Exhibit:
         table,
         gathered(table.figures()),
         lecture=say(
-            f"sur les seuls séjours sans valeur imputée, un séjour dure {example} fois autant à 80 ans ou plus qu’entre 40 et 59 ans.",
+            f"sur les seuls séjours sans valeur imputée, un séjour dure {example} fois autant à 80 ans "
+            "ou plus qu’entre 40 et 59 ans.",
             example,
         ),
-        note="Intervalles de confiance à 95 % entre crochets. Ceux de l’imputation simple tiennent les valeurs imputées pour observées.",
+        note="Intervalles de confiance à 95 % entre crochets. Ceux de l’imputation simple tiennent les "
+        "valeurs imputées pour observées.",
         champ=d.champ(),
     )

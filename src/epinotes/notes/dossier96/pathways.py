@@ -24,7 +24,8 @@ from epinotes.studies.dossier96.description import OTHER_PATHWAYS
 from epinotes.studies.dossier96.design import WAVES
 
 _CODES = (
-    "HC : hospitalisation conventionnelle ; SC : soins critiques ; SSR : soins de suite ; RAD : retour à domicile ; "
+    "HC : hospitalisation conventionnelle ; SC : soins critiques ; SSR : soins de suite ; RAD : "
+    "retour à domicile ; "
     "DC : décès."
 )
 _TRANSFER = " Un statut répété signale un changement d’établissement."
@@ -81,7 +82,8 @@ def heading(d: Dossier) -> Text:
 def findings(d: Dossier) -> Text:
     simplest = [d.share(wave, item=_SIMPLEST) for wave in WAVES]
     return say(
-        "Le parcours le plus simple, une hospitalisation conventionnelle suivie d’un retour à domicile, représente "
+        "Le parcours le plus simple, une hospitalisation conventionnelle suivie d’un retour à "
+        "domicile, représente "
         f"{simplest[0]} des séjours de la troisième vague et {simplest[1]} de ceux de la quatrième.",
         *simplest,
     )
@@ -98,13 +100,15 @@ def deaths(d: Dossier) -> Text:
     )
     return wording.sentences(
         say(
-            f"Parmi les décès, {third} en troisième vague et {fourth} en quatrième surviennent en hospitalisation "
+            f"Parmi les décès, {third} en troisième vague et {fourth} en quatrième surviennent en "
+            "hospitalisation "
             "conventionnelle, sans autre étape.",
             third,
             fourth,
         ),
         say(
-            f"En troisième vague, les 80 ans ou plus représentent {old} des décès et {critical} des séjours en soins critiques.",
+            f"En troisième vague, les 80 ans ou plus représentent {old} des décès et {critical} des "
+            "séjours en soins critiques.",
             old,
             critical,
         ),
@@ -124,7 +128,8 @@ def most_frequent(d: Dossier) -> Exhibit:
         chart,
         gathered(share for each in shares.values() for share in each),
         lecture=say(
-            f"en quatrième vague, {example.text(1)} des séjours mènent directement de l’hospitalisation conventionnelle au domicile.",
+            f"en quatrième vague, {example.text(1)} des séjours mènent directement de "
+            "l’hospitalisation conventionnelle au domicile.",
             example,
         ),
         note=_CODES + _TRANSFER,
@@ -148,7 +153,8 @@ def by_ending(d: Dossier) -> Exhibit:
         chart,
         gathered(shown),
         lecture=say(
-            f"en quatrième vague, {example.text(1)} des décès suivent directement une hospitalisation conventionnelle.",
+            f"en quatrième vague, {example.text(1)} des décès suivent directement une hospitalisation "
+            "conventionnelle.",
             example,
         ),
         note=_CODES + _TRANSFER,
@@ -178,7 +184,9 @@ def flows(d: Dossier) -> Exhibit:
         lecture=say(
             f"à leur deuxième étape, {french.percent(onward)} des séjours sont en soins critiques.", onward
         ),
-        note=f"{_CODES} Seuls les principaux parcours sont tracés ; ils totalisent {french.percent(drawn)} des séjours. "
-        "Les rubans pâles prolongent les séjours déjà terminés. Un changement d’établissement n’est pas une étape.",
+        note=f"{_CODES} Seuls les principaux parcours sont tracés ; ils totalisent {french.percent(drawn)} "
+        "des séjours. "
+        "Les rubans pâles prolongent les séjours déjà terminés. Un changement d’établissement n’est "
+        "pas une étape.",
         champ=d.champ(),
     )

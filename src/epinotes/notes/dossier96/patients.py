@@ -19,7 +19,7 @@ from epinotes.studies.dossier96.description import COLUMNS, PLACES, SEXES
 from epinotes.studies.dossier96.design import AGES, STATUSES, WAVES
 
 _AGE_COLOURS = ("#d3e3f0", "#8db6d6", "#4783b3", "#14507a")
-_WITH = {"original": "la souche d’origine"}
+_WITH = {"original": "la souche d’origine", "beta_gamma": "le groupe Bêta-Gamma"}
 
 
 def variant_name(code: str) -> str:
@@ -36,14 +36,17 @@ def heading(d: Dossier) -> Text:
         return Text("Les deux vagues comptent à peu près autant de séjours")
     times = french.number(max(ratio, 1 / ratio), 1)
     return Text(
-        f"La quatrième vague compte {times} fois {'moins' if ratio > 1 else 'plus'} de séjours que la troisième"
+        f"La quatrième vague compte {times} fois {'moins' if ratio > 1 else 'plus'} de séjours que "
+        "la troisième"
     )
 
 
 def volumes(d: Dossier) -> Text:
-    return Text(
-        f"La troisième vague, {d.span3}, compte {d.count('wave3').counted('séjour')} en MCO ; "
-        f"la quatrième, {d.span4}, en compte {d.count('wave4')}."
+    third, fourth = d.count("wave3"), d.count("wave4")
+    return wording.sentences(
+        say(f"La troisième vague, {d.span3}, compte {third.counted('séjour')} en MCO.", third),
+        say(f"La quatrième, {d.span4}, en compte {fourth}.", third, fourth),
+        say(f"La quatrième vague, {d.span4}, compte {fourth.counted('séjour')} en MCO.", not third, fourth),
     )
 
 
@@ -55,7 +58,8 @@ def severity(d: Dossier) -> Text:
     critical, death = ([d.share(wave, **COLUMNS[name]) for wave in WAVES] for name in ("critical", "died"))
     return wording.sentences(
         say(
-            f"En troisième vague, {critical[0]} des séjours passent par les soins critiques et {death[0]} s’achèvent par un décès.",
+            f"En troisième vague, {critical[0]} des séjours passent par les soins critiques et "
+            f"{death[0]} s’achèvent par un décès.",
             critical[0],
             death[0],
         ),
@@ -83,7 +87,8 @@ def profile(d: Dossier) -> Text:
             *(d.share(wave, age=AGES[0]) for wave in WAVES),
         ),
         say(
-            f"En troisième vague, les hommes représentent {men[0]} des séjours, et {men[1]} de ceux qui passent par les soins critiques.",
+            f"En troisième vague, les hommes représentent {men[0]} des séjours, et {men[1]} de ceux "
+            "qui passent par les soins critiques.",
             *men,
         ),
     )
@@ -94,9 +99,15 @@ def imputed(d: Dossier) -> Text:
         d.share(wave, item=f"{name}:imputed").value == 0 for wave in WAVES for name in ("status", "variant")
     ):
         return Text("Ici, le statut vaccinal et le variant sont connus pour tous les séjours.")
-    return wording.sentences(
-        _pair(d, "La part des séjours sans statut vaccinal connu est de", item="status:imputed"),
-        _pair(d, "Le variant manque, lui, dans une proportion de", item="variant:imputed"),
+    third, fourth = (
+        [d.share(wave, item=f"{name}:imputed") for name in ("status", "variant")] for wave in WAVES
+    )
+    return say(
+        f"En troisième vague, le statut vaccinal manque pour {third[0]} des séjours et le variant pour "
+        f"{third[1]} ; "
+        f"en quatrième, pour {fourth[0]} et {fourth[1]}.",
+        *third,
+        *fourth,
     )
 
 
@@ -106,7 +117,8 @@ def still_open(d: Dossier) -> Text:
         return Text("")
     number = f" ({counts[0]} en troisième vague, {counts[1]} en quatrième)" * all(counts)
     return Text(
-        f"Les séjours encore en cours le {french.day(d.edition.extraction)}{number} sont comptés avec les retours à domicile."
+        f"Les séjours encore en cours le {french.day(d.edition.extraction)}{number} sont comptés avec "
+        "les retours à domicile."
     )
 
 
@@ -132,8 +144,10 @@ def _by_course(d: Dossier, name: str, title: str, rows: list[Row], lecture: str,
     columns = [(wave, *head) for wave in WAVE_LABELS.values() for head in heads]
     table = Table("Séjours", columns, [*_lines(d, "Ensemble", total=True), *rows], stub_width=19, dense=True)
     note = (
-        "HC : hospitalisation conventionnelle ; SC : soins critiques ; Autre : soins de suite, de longue durée ou "
-        "psychiatrie ; RAD : retour à domicile ; DC : décès. Un séjour peut passer par plusieurs services. Les "
+        "HC : hospitalisation conventionnelle ; SC : soins critiques ; Autre : soins de suite, de "
+        "longue durée ou "
+        "psychiatrie ; RAD : retour à domicile ; DC : décès. Un séjour peut passer par plusieurs "
+        "services. Les "
         "pourcentages se lisent en colonne, sauf ceux de l’ensemble, rapportés au total de la vague."
     )
     return Exhibit(name, title, table, gathered(table.figures()), lecture, champ, f"{note} {still_open(d)}")
@@ -155,7 +169,8 @@ def characteristics(d: Dossier) -> Exhibit:
     count, share = d.count("wave3", outcome="critical"), d.share("wave3", outcome="critical")
     men = d.share("wave3", outcome="critical", group="male")
     lecture = say(
-        f"en troisième vague, {count.counted('séjour')}, soit {share.text(1)} du total, passent par les soins critiques ; "
+        f"en troisième vague, {count.counted('séjour')}, soit {share.text(1)} du total, passent par "
+        "les soins critiques ; "
         f"{men.text(1)} d’entre eux concernent des hommes.",
         count,
         share,
@@ -173,7 +188,8 @@ def by_region(d: Dossier) -> Exhibit:
     rows = [row for code, name in names.items() for row in _lines(d, name, group=code)]
     count, share = d.count("wave3", group="IDF"), d.share("wave3", group="IDF")
     lecture = say(
-        f"l’Île-de-France compte {count.counted('séjour')} en troisième vague, soit {share.text(1)} du total.",
+        f"l’Île-de-France compte {count.counted('séjour')} en troisième vague, soit "
+        f"{share.text(1)} du total.",
         count,
         share,
     )
@@ -211,7 +227,8 @@ def variant_ages(d: Dossier) -> Text:
         return Text("")
     (least, first), (most, last) = known[0], known[-1]
     return Text(
-        f"La part des 80 ans ou plus va de {least} avec {variant_name(first)} à {most} avec {variant_name(last)}."
+        f"La part des 80 ans ou plus va de {least} avec {variant_name(first)} à {most} avec "
+        f"{variant_name(last)}."
     )
 
 
@@ -237,7 +254,8 @@ def variant_shares(d: Dossier) -> Text:
         shares = [d.share(wave, variant=code) for code in d.variants if code != "unknown"]
         ranked = sorted((share for share in shares if share.value >= 1), key=lambda share: -share.value)
         items = [
-            f"{variant_name(share.key['variant'])} {'dans' if rank else 'est en cause dans'} {share}{' des séjours' * (not rank)}"
+            f"{variant_name(share.key['variant'])} {'dans' if rank else 'est en cause dans'} "
+            f"{share}{' des séjours' * (not rank)}"
             for rank, share in enumerate(ranked)
         ]
         parts.append(say(f"En {french.lower(label)}, {french.join(items)}.", items))
@@ -256,7 +274,8 @@ def coverage(d: Dossier) -> Text:
     return wording.sentences(
         _pair(d, "La part des patients au schéma complet est de", status="complete"),
         say(
-            f"En quatrième vague, elle est de {patients} chez les 80 ans ou plus, pour {people} dans la population du même âge.",
+            f"Durant cette dernière, {patients} des patients de 80 ans ou plus ont un tel schéma, pour "
+            f"{people} de la population du même âge.",
             patients,
             people,
             *(d.share(wave, status="complete") for wave in WAVES),
@@ -285,10 +304,12 @@ def statuses_by_age(d: Dossier) -> Exhibit:
         table,
         gathered(table.figures()),
         lecture=say(
-            f"en quatrième vague, {patients.text(1)} des patients de 60 à 79 ans ont un schéma complet, contre {people.text(1)} de la population de cet âge.",
+            f"en quatrième vague, {patients.text(1)} des patients de 60 à 79 ans ont un schéma "
+            f"complet, contre {people.text(1)} de la population de cet âge.",
             patients,
             people,
         ),
-        note="Pour la population, moyenne des jours de la vague. Dans chaque vague, une ligne totalise 100 %.",
+        note="Pour la population, moyenne des jours de la vague. Dans chaque vague, une ligne "
+        "totalise 100 %.",
         champ=d.champ("statut vaccinal imputé lorsqu’il manque"),
     )

@@ -97,7 +97,8 @@ def wave_map(d: Dossier) -> Exhibit:
     maps.regions(ax, d.outlines, indices, _CLASSES, size=8.5)
     shares = [d.share(wave, group="IDF") for wave in ("wave3", "wave4")]
     lecture = say(
-        f"l’Île-de-France compte {shares[0].text(1)} des séjours de la troisième vague et {shares[1].text(1)} de ceux de "
+        f"l’Île-de-France compte {shares[0].text(1)} des séjours de la troisième vague et "
+        f"{shares[1].text(1)} de ceux de "
         f"la quatrième, d’où un indice de {indices['IDF']}.",
         indices["IDF"],
         *shares,
@@ -115,7 +116,8 @@ def variant_maps(d: Dossier) -> Exhibit:
     own, every = (d.share("waves", variant=code, group="IDF") for code in ("delta", ""))
     index = indices["delta"]["IDF"]
     lecture = say(
-        f"l’Île-de-France compte {own.text(1)} des séjours avec Delta et {every.text(1)} de l’ensemble des séjours, d’où un indice de {index}.",
+        f"l’Île-de-France compte {own.text(1)} des séjours avec Delta et {every.text(1)} de l’ensemble "
+        f"des séjours, d’où un indice de {index}.",
         own,
         every,
         index,

@@ -63,7 +63,8 @@ def admission_risk(d: Dossier) -> Text:
             claims.append(f"{words} celui des non-vaccinés {wording.among_ages(bands, AGES)}")
     return Text(
         f"Avec un schéma complet, le risque d’entrer en MCO est {french.join(claims)} : le risque relatif "
-        f"{'va' if len({ratio.text() for ratio in ratios.values()}) > 1 else 'est'} {wording.spread(ratios.values())}."
+        f"{'va' if len({ratio.text() for ratio in ratios.values()}) > 1 else 'est'} "
+        f"{wording.spread(ratios.values())}."
     )
 
 
@@ -77,15 +78,22 @@ def severe_risks(d: Dossier) -> Text:
     ]
     sides = set(compared) - {0}
     if not sides:
-        variants = "Pour l’entrée en MCO, les intervalles obtenus avec Alpha et avec Delta se recouvrent à chaque âge où les deux sont estimés."
+        variants = (
+            "Pour l’entrée en MCO, les intervalles obtenus avec Alpha et avec Delta se recouvrent à "
+            "chaque âge où les deux sont estimés."
+        )
     elif len(sides) == 1:
         bands = french.counted(len(compared) - compared.count(0), "tranche")
-        variants = f"Dans {bands} d’âge, le risque relatif d’entrée en MCO est nettement plus {'élevé' if 1 in sides else 'faible'} avec Delta qu’avec Alpha."
+        variants = (
+            f"Dans {bands} d’âge, le risque relatif d’entrée en MCO est nettement plus "
+            f"{'élevé' if 1 in sides else 'faible'} avec Delta qu’avec Alpha."
+        )
     else:
         variants = "L’écart entre Alpha et Delta change de sens selon l’âge."
     return wording.sentences(
         say(
-            f"Chez les 60-79 ans, le risque relatif est de {critical.with_interval()} pour l’entrée en soins critiques et de {death.with_interval()} pour le décès.",
+            f"Chez les 60-79 ans, le rapport des risques est de {critical.with_interval()} pour "
+            f"l’entrée en soins critiques et de {death.with_interval()} pour le décès.",
             critical,
             death,
         ),
@@ -114,7 +122,10 @@ def _variants(d: Dossier) -> Sequence[str]:
 
 
 def _note(d: Dossier) -> str:
-    return f"Intervalles de confiance à 95 %. n.d. : moins de {d.design.min_events} événements, ou population inconnue."
+    return (
+        f"Intervalles de confiance à 95 %. n.d. : moins de {d.design.min_events} événements, ou "
+        "population inconnue."
+    )
 
 
 def relative_risks(d: Dossier) -> Exhibit:
@@ -133,7 +144,8 @@ def relative_risks(d: Dossier) -> Exhibit:
         chart,
         figures,
         lecture=say(
-            f"à 80 ans ou plus, le risque d’entrer en MCO avec un schéma complet vaut {example} fois celui des non-vaccinés, tous variants confondus.",
+            f"à 80 ans ou plus, le risque d’entrer en MCO avec un schéma complet vaut {example} fois "
+            "celui des non-vaccinés, tous variants confondus.",
             example,
         ),
         note=f"Échelle logarithmique. {_note(d)}",
@@ -161,7 +173,8 @@ def fatality_findings(d: Dossier) -> Text:
     ]
     return wording.sentences(
         say(
-            f"À 80 ans ou plus, elle est de {without.with_interval()} chez les non-vaccinés et de {complete.with_interval()} avec un schéma complet.",
+            f"À 80 ans ou plus, elle est de {without.with_interval()} chez les non-vaccinés et de "
+            f"{complete.with_interval()} avec un schéma complet.",
             without,
             complete,
         ),
@@ -190,7 +203,8 @@ def fatality(d: Dossier) -> Exhibit:
         chart,
         figures,
         lecture=say(
-            f"un patient non vacciné de 60 à 79 ans a une probabilité de décès de {example}, tous variants confondus.",
+            f"un patient non vacciné de 60 à 79 ans a une probabilité de décès de {example}, tous "
+            "variants confondus.",
             example,
         ),
         note=_note(d),
@@ -218,16 +232,18 @@ def weekly_findings(d: Dossier) -> Text:
     )
     crude = _weekly(d, UNADJUSTED).get(date=lower.day)
     return wording.sentences(
-        f"À âge et statut vaccinal donnés, le risque d’admission au pic de la {name} vague vaut {lower.with_interval()} fois celui du pic de la {other}.",
+        f"À âge et statut vaccinal donnés, le risque d’admission au pic de la {name} vague vaut "
+        f"{lower.with_interval()} fois celui du pic de la {other}.",
         say(
-            f"Sans tenir compte de la vaccination, le rapport entre ces deux semaines est de {crude.with_interval()}.",
+            "Sans tenir compte de la vaccination, le rapport entre ces deux semaines est de "
+            f"{crude.with_interval()}.",
             crude,
         ),
     )
 
 
 def weekly_risk(d: Dossier) -> Exhibit:
-    chart, (ax,) = charts.canvas(60)
+    chart, (ax,) = charts.canvas(52)
     adjusted, crude = _weekly(d), _weekly(d, UNADJUSTED)
     marks.lines(
         ax,
@@ -246,10 +262,13 @@ def weekly_risk(d: Dossier) -> Exhibit:
         chart,
         adjusted + crude,
         lecture=say(
-            f"dans la semaine qui s’achève le {french.day(example.day) if example else ''}, une personne d’âge et de statut donnés court {example} fois le risque de la semaine de référence.",
+            f"dans la semaine qui s’achève le {french.day(example.day) if example else ''}, une "
+            f"personne d’âge et de statut donnés court {example} fois le risque de la semaine de "
+            "référence.",
             example,
         ),
-        note="La semaine de référence est celle où le risque à vaccination égale est le plus élevé. Les bandes sont les intervalles de confiance à 95 %.",
+        note="La semaine de référence est celle où le risque à vaccination égale est le plus élevé. Les "
+        "bandes sont les intervalles de confiance à 95 %.",
         champ=d.champ("statut vaccinal imputé lorsqu’il manque", mainland=True),
     )
 
@@ -266,24 +285,27 @@ def averted_in(d: Dossier, wave: str, age: str = "") -> Figure:
 
 
 def averted_findings(d: Dossier) -> Text:
-    parts = []
+    parts: list[str] = []
     for wave, label in WAVE_LABELS.items():
         gain, seen = averted_in(d, wave), d.count(wave, group="mainland")
         when = f"En {french.lower(label)}"
         if gain.side() > 0:
-            observed = f", à comparer aux {seen} observées" * bool(seen)
+            observed = f", pour {seen} observées" * bool(seen)
             parts.append(
-                f"{when}, ce nombre est de {gain.with_interval()}{observed}."
+                f"Elle en aurait évité {gain.with_interval()} en quatrième vague{observed}."
                 if parts and averted_in(d, "wave3").side() > 0
-                else f"{when}, la vaccination aurait évité {gain.with_interval()} admissions en France métropolitaine{observed}."
+                else f"{when}, la vaccination aurait évité {gain.with_interval()} admissions en France "
+                f"métropolitaine{observed}."
             )
         elif gain.side() < 0:
             parts.append(
-                f"{when}, les vaccinés ont été admis plus souvent qu’ils ne l’auraient été au risque des non-vaccinés : le solde est de {gain.with_interval()} admissions."
+                f"{when}, les vaccinés ont été admis plus souvent qu’ils ne l’auraient été au risque "
+                f"des non-vaccinés : le solde est de {gain.with_interval()} admissions."
             )
         elif gain:
             parts.append(
-                f"{when}, le nombre d’admissions évitées, {gain.with_interval()}, ne se distingue pas de zéro."
+                f"{when}, le nombre d’admissions évitées, {gain.with_interval()}, ne se distingue "
+                "pas de zéro."
             )
     return wording.sentences(*parts)
 
@@ -301,14 +323,16 @@ def averted(d: Dossier) -> Exhibit:
     example = averted_in(d, "wave4", AGES[2])
     return Exhibit(
         "tbl-averted",
-        "Admissions en MCO observées, et admissions évitées par l’effet direct de la vaccination",
+        "Admissions observées, et admissions évitées par l’effet direct du vaccin",
         table,
         gathered(table.figures()),
         lecture=say(
-            f"si les vaccinés de 60 à 79 ans avaient couru le risque des non-vaccinés, la quatrième vague aurait compté {example.size()} "
+            "si les vaccinés de 60 à 79 ans avaient couru le risque des non-vaccinés, la quatrième "
+            f"vague aurait compté {example.size()} "
             f"admissions de {'plus' if example.value >= 0 else 'moins'} à cet âge.",
             example,
         ),
-        note="Schémas partiels et complets réunis. Intervalles de confiance à 95 % entre crochets ; les arrondis peuvent écarter le total de la somme des lignes.",
+        note="Schémas partiels et complets réunis. Intervalles de confiance à 95 % entre crochets ; les "
+        "arrondis peuvent écarter le total de la somme des lignes.",
         champ=d.champ("statut vaccinal imputé lorsqu’il manque", mainland=True),
     )

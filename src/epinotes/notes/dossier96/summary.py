@@ -29,12 +29,16 @@ def conclusion(d: Dossier) -> Text:
     admitted, shorter = risks.direction(d), durations.ratio(d, status="complete").side(1)
     gain, seen = risks.averted_in(d, "wave4"), d.count("wave4", group="mainland")
     entry = {
-        -1: "Aux âges où la comparaison est possible, les personnes au schéma complet entrent moins souvent à l’hôpital que les non-vaccinés.",
-        1: "Aux âges où la comparaison est possible, les personnes au schéma complet entrent plus souvent à l’hôpital que les non-vaccinés.",
-        0: "Les données ne montrent pas, entre vaccinés et non-vaccinés, un écart de risque d’admission qui vaille à tous les âges.",
+        -1: "Aux âges où la comparaison est possible, les personnes au schéma complet entrent moins "
+        "souvent à l’hôpital que les non-vaccinés.",
+        1: "Aux âges où la comparaison est possible, les personnes au schéma complet entrent plus "
+        "souvent à l’hôpital que les non-vaccinés.",
+        0: "Les données ne montrent pas, entre vaccinés et non-vaccinés, un écart de risque d’admission "
+        "qui vaille à tous les âges.",
     }[admitted]
     stay = {
-        -1: "Une fois admis, les patients au schéma complet restent moins longtemps, à âge et variant donnés.",
+        -1: "Une fois admis, les patients au schéma complet restent moins longtemps, à âge et "
+        "variant donnés.",
         1: "Une fois admis, les patients au schéma complet restent plus longtemps, à âge et variant donnés.",
         0: "Aucun lien net n’est établi entre un schéma complet et la durée du séjour.",
     }[shorter]
@@ -43,7 +47,8 @@ def conclusion(d: Dossier) -> Text:
         entry,
         stay,
         say(
-            f"Sans l’effet direct du vaccin, et à circulation du virus inchangée, les admissions de la quatrième vague "
+            "Sans l’effet direct du vaccin, et à circulation du virus inchangée, les admissions de la "
+            "quatrième vague "
             f"auraient été multipliées par {times} environ en France métropolitaine.",
             times,
             gain.side() > 0,
@@ -60,20 +65,24 @@ def english(d: Dossier) -> Text:
         say(f"The third wave had {counts[0]} acute-care stays and the fourth {counts[1]}.", *counts),
         say(f"Median lengths of stay were {medians[0]} and {medians[1]} days.", *medians),
         say(
-            f"At ages 60 to 79, the relative risk of admission after a complete course of vaccination was {risk.with_interval()}.",
+            "At ages 60 to 79, the relative risk of admission after a complete course of vaccination "
+            f"was {risk.with_interval()}.",
             risk,
         ),
         say(
-            f"At equal age, variant and region, fully vaccinated patients stayed {time.with_interval()} times as long as unvaccinated ones.",
+            "At equal age, variant and region, fully vaccinated patients stayed "
+            f"{time.with_interval()} times as long as unvaccinated ones.",
             time,
         ),
         say(
-            f"The direct effect of vaccination is estimated to have averted {gain.with_interval()} admissions in mainland France during the fourth wave.",
+            f"The direct effect of vaccination is estimated to have averted {gain.with_interval()} "
+            "admissions in mainland France during the fourth wave.",
             gain.side() > 0,
         ),
     )
     return wording.sentences(
-        f"This report follows Covid-19 hospital stays that began from {first} to {last}, by linking the hospital, test and vaccination registers.",
+        f"This report follows Covid-19 hospital stays that began from {first} to {last}, by linking "
+        "the hospital, test and vaccination registers.",
         french.english(figures),
         "Brackets give 95% confidence intervals; all comparisons are observational.",
         say("Every figure comes from a simulated population.", d.simulated),

@@ -16,7 +16,8 @@ RULES = ("missing_id", *TABLE_A1)
 
 def account(linked: Linked, edition: Edition) -> pd.DataFrame:
     """By wave, and for the whole register (`full`)."""
-    rows = linked.query(Path(__file__).with_name("cleaning.sql"), by_part=True)
+    hours = linked.manifest["rules"]["return_hours"]
+    rows = linked.query(Path(__file__).with_name("cleaning.sql"), by_part=True, return_hours=hours)
     by_day = linked.manifest.get("unidentified", {})
     unidentified = pd.DataFrame({"date": pd.to_datetime(list(by_day)), "n": list(by_day.values())})
     rows = pd.concat([rows, unidentified.assign(rule="missing_id")]) if by_day else rows

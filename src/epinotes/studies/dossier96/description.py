@@ -138,7 +138,7 @@ def _pathways(stays: pd.DataFrame, named: int) -> Rows:
 
 
 def length_classes(limit: int) -> dict[str, tuple[float, float]]:
-    """Item by item, days from the first included to the second excluded. Long stays are few, so they are pooled."""
+    """Each item's days, the upper bound excluded. Long stays are few, so they are pooled."""
     edges = [*range(0, min(40, limit - 1) + 1, 2), limit, np.inf]
     return {f"days:{low}": (low, high) for low, high in pairwise(edges)}
 

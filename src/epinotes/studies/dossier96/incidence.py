@@ -32,7 +32,7 @@ def stocks(people: pd.DataFrame, period: Period, regions: Iterable[str]) -> pd.D
     rows = people[people["region"].isin(list(regions))]
     bands = {band: next(age for age in AGES if ages.within(band, age)) for band in rows["age"].unique()}
     totals = rows.groupby(["date", rows["age"].map(bands), pooled(rows["status"])])["population"].sum()
-    table = totals.unstack([1, 2]).reindex(index=period.calendar(), columns=_CELLS).fillna(0.0)  # type: ignore[arg-type]
+    table = totals.unstack([1, 2]).reindex(index=period.calendar(), columns=_CELLS).fillna(0.0)
     # A remainder that turns negative is unsound on the days before too.
     if (unsound := (table < 0).any()).any():
         warnings.warn(
@@ -58,7 +58,7 @@ def _key(outcome: str) -> dict[str, Any]:
     return {"outcome": outcome, "group": "" if outcome == "hospital" else ENTRIES, "days": 7}
 
 
-def _daily_means(counts: "pd.Series[int]", **key: Any) -> pd.DataFrame:
+def _daily_means(counts: "pd.Series[Any]", **key: Any) -> pd.DataFrame:
     return tidy(
         pd.DataFrame({"date": counts.index, "n": counts, "value": counts / 7}), measure="daily_mean", **key
     )

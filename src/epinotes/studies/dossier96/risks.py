@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from itertools import product
+from math import sqrt
 from typing import Any
 
 import numpy as np
@@ -89,7 +90,7 @@ class Admissions:
             cells,
             exposure.to_numpy(float),
             np.exp(cells["log_risk"]).where(inside, 0.0).to_numpy(),
-            fit.covariance[np.ix_(cells.index, cells.index)],
+            fit.covariance[np.ix_(list(cells.index), list(cells.index))],
         )
 
     @property
@@ -103,7 +104,7 @@ class Admissions:
         return total, weighted / total[:, None]
 
     def peak(self) -> pd.Timestamp:
-        return pd.Timestamp((self.events / self._weighted()[0]).idxmax())
+        return pd.Timestamp(self.events.index[np.argmax(self.events / self._weighted()[0])])
 
     def weekly_risk(self, week: pd.Timestamp, reference: pd.Timestamp, min_events: int) -> Estimate:
         """One week's risk over another's, for people of the same cell."""
@@ -133,7 +134,7 @@ class Admissions:
             gain += without - shares[:, of_age].sum(axis=1)
             slope += reference * (events @ without) - of_age * (events @ shares)
         slope -= (events * gain) @ shares
-        half = Z * np.sqrt(slope @ self.covariance @ slope + self.dispersion * events @ gain**2)
+        half = Z * sqrt(slope @ self.covariance @ slope + self.dispersion * events @ gain**2)
         value = float(events @ gain)
         return Estimate(value, value - half, value + half)
 
@@ -152,10 +153,10 @@ def _ratios(fit: PoissonFit, variant: str, min_events: int) -> Found:
 
 
 def _curve(model: Admissions, peak: pd.Timestamp, period: Period, min_events: int, **key: str) -> Found:
-    for week, events in model.events.items():
-        days = Period(max(week.date(), period.start), min(week.date() + timedelta(6), period.end))  # type: ignore[attr-defined]
+    for week, events in zip(pd.DatetimeIndex(model.events.index), model.events, strict=True):
+        days = Period(max(week.date(), period.start), min(week.date() + timedelta(6), period.end))
         point = key | {"measure": "relative_risk", "outcome": "hospital", "date": days.end, "days": days.days}
-        yield point, model.weekly_risk(week, peak, min_events), {"n": events}  # type: ignore[arg-type]
+        yield point, model.weekly_risk(week, peak, min_events), {"n": events}
 
 
 def _estimates(
