@@ -1,6 +1,6 @@
 """Figures 1 to 5 and the tables of estimates."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from epinotes.domain import ages, statuses
 from epinotes.domain.results import NOT_ESTIMABLE
@@ -29,7 +29,7 @@ _READINGS = {
     ("fitted_from_20", "pcr"): "Ajusté sur les 20 ans ou plus",
     ("fitted_alone", "pcr"): "Ajusté sur ce seul événement",
     ("without_regions", "pcr"): "Sans distinguer les régions",
-    ("", "for_covid"): "Admis pour Covid-19 seuls",
+    ("", "for_covid"): "Admissions pour Covid-19",
 }
 _BRACKETS = "Intervalles de confiance à 95 % entre crochets."
 
@@ -81,8 +81,16 @@ def coverage(b: Boosters) -> Exhibit:
     )
 
 
-def _main(b: Boosters, groups: Sequence[str]) -> Figures:
-    return b.risks.where(scope="pcr", outcome=b.outcomes, group=groups, item="")
+def _main(b: Boosters, group: str) -> Figures:
+    return b.risks.where(scope="pcr", outcome=b.outcomes, group=group, item="")
+
+
+def _number(group: str) -> int:
+    return 2 + list(POPULATIONS).index(group)
+
+
+def _title(b: Boosters, group: str) -> str:
+    return f"Risques relatifs des personnes {POPULATIONS[group] or f'de {ages.label(b.age)}'}"
 
 
 def _reading(figures: Iterable[Figure], against: str) -> str:
@@ -115,9 +123,9 @@ def _borrowed(b: Boosters) -> str:
 
 def relative_risks(b: Boosters, group: str) -> Exhibit:
     """Figures 2 to 5."""
-    risks, codes, bands = _main(b, [group]), b.edition.statuses, b.edition.ages
+    risks, codes, bands = _main(b, group), b.edition.statuses, b.edition.ages
     chart, axes = charts.canvas(
-        13 + len(bands) * (5 + 3.7 * len(codes)), len(bands), len(b.outcomes), sharex=True, sharey=True
+        12 + len(bands) * (5 + 3.35 * len(codes)), len(bands), len(b.outcomes), sharex=True, sharey=True
     )
     for ax, (age, outcome) in zip(axes, [(a, o) for a in bands for o in b.outcomes], strict=True):
         if age == bands[0]:
@@ -133,8 +141,8 @@ def relative_risks(b: Boosters, group: str) -> Exhibit:
             else:
                 marks.estimate(ax, row, b.ratio(outcome, age, status, group=group), palette.STATUS[status])
     return Exhibit(
-        f"fig-{2 + list(POPULATIONS).index(group)}",
-        f"Risques relatifs des personnes {POPULATIONS[group] or f'de {ages.label(b.age)}'}",
+        f"fig-{_number(group)}",
+        _title(b, group),
         chart,
         risks,
         lecture=_reading(_gravest_first(b, group), b.reference),
@@ -176,25 +184,22 @@ def steps(b: Boosters) -> Exhibit:
     )
 
 
-def estimates(b: Boosters) -> Exhibit:
-    """The figures behind the charts."""
+def estimates(b: Boosters, group: str) -> Exhibit:
+    """The figures behind one chart."""
     rows = []
-    for group in b.edition.populations:
-        for age in b.edition.ages:
-            rows.append(Row(f"Personnes de {ages.label(age)} {POPULATIONS[group]}".strip(), kind="section"))
-            for status in b.compared:
-                cells = [
-                    Cell(b.ratio(outcome, age, status, group=group), interval=True) for outcome in b.outcomes
-                ]
-                rows.append(Row(statuses.LABELS[status], cells))
+    for age in b.edition.ages:
+        rows.append(Row(ages.label(age), kind="section"))
+        for status in b.compared:
+            ratios = [b.ratio(outcome, age, status, group=group) for outcome in b.outcomes]
+            rows.append(Row(statuses.LABELS[status], [Cell(ratio, interval=True) for ratio in ratios]))
     return Exhibit(
-        "tbl-estimates",
-        f"Risques relatifs, par rapport à {b.reference}",
-        Table("Statut vaccinal", _columns(b), rows, stub_width=26, dense=len(b.edition.populations) > 1),
-        _main(b, b.edition.populations),
-        lecture=_reading(_gravest_first(b, ""), b.reference),
+        f"tbl-estimates-{_number(group)}",
+        _title(b, group),
+        Table("Statut vaccinal", _columns(b), rows, stub_width=26, dense=True),
+        _main(b, group),
+        lecture=_reading(_gravest_first(b, group), b.reference),
         note=wording.sentences(_BRACKETS, _borrowed(b)),
-        champ=b.champ(),
+        champ=b.champ(group),
     )
 
 

@@ -144,6 +144,13 @@ def coverage(b: Boosters) -> Text:
     )
 
 
+def above_reference(b: Boosters) -> bool:
+    """Whether some booster shows more infections than a reference that has none."""
+    boosted = [status for status in b.compared if status.startswith("booster")]
+    ratios = [b.ratio(b.outcomes[0], age, status) for age in b.edition.ages for status in boosted]
+    return b.design.reference.startswith("complete") and any(ratio.side(1) == HIGHER for ratio in ratios)
+
+
 def second_heading(b: Boosters) -> Text:
     return Text(f"Face à un premier rappel ancien, {_verdict(b, SECOND)}")
 
@@ -213,8 +220,9 @@ def english(b: Boosters) -> Text:
     for status in (latest(b), aged(latest(b))):
         ratios = {age: b.ratio("ward", age, status, CONTRASTS[status]) for age in b.edition.ages}
         if known := [f"{french.english(r.with_interval())} at ages {age}" for age, r in ratios.items() if r]:
+            before = _ENGLISH[CONTRASTS[status]] if status == latest(b) else "a more recent one"
             parts.append(
-                f"With {_ENGLISH[status]}, against {_ENGLISH[CONTRASTS[status]]}, the relative risk "
+                f"With {_ENGLISH[status]}, against {before}, the relative risk "
                 f"of ward admission was {french.join(known, 'and')}."
             )
     return wording.sentences(*parts)
