@@ -1,6 +1,7 @@
 import shutil
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 from linkage.patients import Patients
@@ -12,6 +13,9 @@ from epinotes.errors import InputError
 from epinotes.sources import drees_labels
 from epinotes.studies import boosters, bulletin
 from epinotes.studies import export as exporting
+from epinotes.studies.bulletin.curves import curves
+from epinotes.studies.bulletin.description import last_weeks, window
+from epinotes.studies.bulletin.edition import frame_edition
 from epinotes.studies.data import open_data
 from epinotes.studies.export import export, status_label
 
@@ -45,11 +49,13 @@ def test_the_by_age_file_gives_the_registers_descriptive_figures(small_linked, t
     export(small_linked.folder, tmp_path, end=date(2022, 2, 6))
     data = open_data([tmp_path / "age.csv"])
     assert data.origin == "simulated"
-    found = []
+    found, design = [], bulletin.Design()
     for counts in (small_linked.counts(), data.counts()):
-        results = bulletin.analyse(counts, bulletin.Design()).results
-        descriptive = results["measure"].isin(["count", "share", "rate", "daily_mean", "change"])
-        found.append(results[descriptive].set_index(list(FULL_KEY)).sort_index()[["value", "low", "high"]])
+        edition, table = frame_edition(counts, design)
+        parts = [window(table, edition), last_weeks(table, edition, design), curves(table, edition, design)]
+        results = pd.concat(parts).set_index(list(FULL_KEY)).sort_index()
+        # A sum of fractions that is exactly the threshold falls on either side of it.
+        found.append(results.loc[~np.isclose(results["base"], design.min_events), ["value", "low", "high"]])
     covered = found[0].dropna(subset="value").query("variant == 'omicron' and scope == 'for_covid'")
     assert len(covered) > 100
     pd.testing.assert_frame_equal(*found, rtol=1e-5, atol=1e-5)
