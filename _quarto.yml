@@ -3,7 +3,9 @@ project:
   # Quarto empties its output folder, so it must not be the one that holds `epinotes render`'s editions.
   output-dir: _site/quarto
   execute-dir: project
-  pre-render: reports/theme/fonts.py
+  pre-render: reports/theme/prepare.py
+  resources:
+    - downloads/notebooks/*/*.ipynb
   render:
     - index.qmd
     - reports/*.qmd

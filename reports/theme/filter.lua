@@ -38,9 +38,13 @@ function Pandoc(doc)
   theme.kind = doc.meta["layout-kind"] and theme.text(doc.meta["layout-kind"]) or "bulletin"
   theme.simulated = theme.text(doc.meta.simulated) == "true"
 
-  doc = theme.load("subset")(doc)
-  doc = theme.load("numbering")(doc)
-  doc = theme.load("citations")(doc)
+  if theme.kind == "notebook" then
+    doc = theme.load("numbering")(theme.load("notebook")(doc))
+  else
+    doc = theme.load("subset").check(doc)
+    doc = theme.load("numbering")(doc)
+    doc = theme.load("citations")(doc)
+  end
   doc = theme.load("typography")(doc)
 
   doc.meta.simulated = theme.simulated

@@ -6,6 +6,16 @@ local name = pandoc.path.split_extension(pandoc.path.filename(theme.source))
 -- Under Quarto alone a report's files are not beside its page: see epinotes.notes.location.
 local files = theme.quarto_alone and "../downloads/" .. name .. "/" or ""
 
+-- The address of each methodology page that the site has. Under Quarto alone, prepare.py built them.
+local function notebooks()
+  if not theme.quarto_alone then return pandoc.json.decode(os.getenv("EPINOTES_NOTEBOOKS") or "{}", false) end
+  local pages = {}
+  for _, card in ipairs(theme.load("index").built(pandoc.path.directory(pandoc.path.directory(theme.source)))) do
+    pages[card.notebook_name] = "../" .. card.html
+  end
+  return pages
+end
+
 local function escape(text)
   return (text:gsub('[&<>"]', { ["&"] = "&amp;", ["<"] = "&lt;", [">"] = "&gt;", ['"'] = "&quot;" }))
 end
@@ -86,6 +96,10 @@ local function layout(blocks)
     end,
     Table = function(element) return pandoc.Div(scrolling({ element }, words.tbl)), false end,
     RawBlock = function(raw) return pandoc.Div(scrolling({ raw }, words.tbl)), false end,
+    CodeBlock = function(code)
+      if theme.kind ~= "notebook" then return nil end
+      return pandoc.Div(scrolling({ code }, code.classes:includes("output") and words.output or words.listing)), false
+    end,
   }):walk({
     Div = function(div)
       if div.classes:includes("exhibit") then return exhibit(div) end
@@ -120,6 +134,7 @@ local function downloads()
     add(words.pdf, name .. ".pdf")
     if theme.read(pandoc.path.join({ project, "downloads", name, name .. ".xlsx" })) then
       add(words.workbook, files .. name .. ".xlsx")
+      add(words.results, files .. "results.csv")
     end
     return links
   end
@@ -137,8 +152,11 @@ return function(doc)
   local meta = doc.meta
   if theme.kind == "index" then
     meta.index = true
-    doc.blocks = theme.load("index")(doc)
+    doc.blocks = theme.load("index").fill(doc)
   else
+    meta.home = meta.home or "../index.html"
+    meta.notebook = theme.kind == "notebook"
+    doc.blocks = theme.load("methods")(doc, notebooks())
     doc.blocks = layout(doc.blocks)
     meta.downloads = downloads()
   end

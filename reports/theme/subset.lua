@@ -67,7 +67,7 @@ local function image(element)
   return element
 end
 
-return function(doc)
+local function check(doc)
   if not KINDS[theme.kind] then theme.fail("layout-kind is '%s': write bulletin or dossier", theme.kind) end
   doc.blocks = doc.blocks:walk({ Div = div }):walk({
     RawBlock = raw, RawInline = raw, Str = word, Code = code, CodeBlock = code,
@@ -78,3 +78,5 @@ return function(doc)
   })
   return doc
 end
+
+return { check = check, embed = image }

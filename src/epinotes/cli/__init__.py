@@ -10,7 +10,9 @@ import typer
 
 from epinotes.cli.check import check
 from epinotes.cli.download import download
+from epinotes.cli.editions import diff, verify
 from epinotes.cli.export import export
+from epinotes.cli.init import init
 from epinotes.cli.link import link
 from epinotes.cli.render import render
 from epinotes.cli.simulate import simulate
@@ -31,6 +33,9 @@ app.command()(simulate)
 app.command()(link)
 app.command()(export)
 app.command()(check)
+app.command()(verify)
+app.command()(diff)
+app.command()(init)
 
 
 def _show_version(wanted: bool) -> None:

@@ -40,6 +40,15 @@ def render(
             help="end (a date, or latest), secrecy, seed, or any field of the design. May be repeated.",
         ),
     ] = None,
+    series: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A YAML file of parameters: a folder of DIR for each week or region."
+        ),
+    ] = None,
+    notebooks: Annotated[
+        bool, typer.Option("--notebooks", help="Also run and publish the methodology notebooks.")
+    ] = False,
     renderer: Annotated[
         str, typer.Option(metavar="auto|quarto|builtin", help="auto takes Quarto when it is on PATH.")
     ] = "auto",
@@ -47,6 +56,7 @@ def render(
     """Render notes to HTML and PDF, with their workbook, data and manifest."""
     parameters = read_pairs(parameter or ())
     from epinotes.publish.render import render as run
+    from epinotes.publish.series import read_series
 
     with tasks() as task:
         outcome = run(
@@ -55,6 +65,8 @@ def render(
             out=out.expanduser(),
             formats=to.lower().replace(",", " ").split(),
             parameters=parameters,
+            series=read_series(series.expanduser()) if series else None,
+            notebooks=notebooks,
             renderer=renderer.strip().lower(),
             progress=task,
             tell=lambda message: complain("Skipped", message),

@@ -1,7 +1,9 @@
 """What a report holds in its hands: its parameters, its data, and the calls that print."""
 
+import json
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from textwrap import dedent
@@ -16,6 +18,7 @@ from epinotes.exhibits import french
 from epinotes.exhibits.exhibit import SIMULATED, Exhibit
 from epinotes.exhibits.figures import Figures, release
 from epinotes.notes import files
+from epinotes.notes.colophon import closing_box
 from epinotes.notes.location import output_folder
 from epinotes.notes.parameters import check_names, field_types, read_design, read_value
 from epinotes.studies.data import open_data
@@ -54,31 +57,39 @@ class Note(Generic[D]):
         self.design = read_design(design, given)
         self._extra = {key: given.get(key) for key in extra}
         self._seed = getattr(self.design, "seed", read_value("seed", given.get("seed"), int | None))
+        self._given = set(given)
         paths = given.get("data", [])
-        self.data = open_data(
-            [str(path) for path in (paths if isinstance(paths, list | tuple) else [paths]) if path]
-        )
+        self._paths = [str(path) for path in (paths if isinstance(paths, list | tuple) else [paths]) if path]
+        self.data = open_data(self._paths)
         secrecy = read_value("secrecy", given.get("secrecy"), int | None)
         if secrecy is not None and secrecy < 0:
             raise InputError(f"Parameter 'secrecy' is the smallest count shown: {secrecy} is negative.")
         self.secrecy: int = self.data.default_secrecy if secrecy is None else secrecy
         self.simulated = self.data.origin == "simulated"
         self.source = ""
+        self._end: date | None = None
         self._figures: Figures | None = None
         self._exhibits: list[Exhibit] = []
         self._heading: dict[str, Any] = {}
 
     def publish(
-        self, results: pd.DataFrame, *, source: str, periods: Mapping[str, tuple[date, date]] | None = None
+        self,
+        results: pd.DataFrame,
+        *,
+        source: str,
+        periods: Mapping[str, tuple[date, date]] | None = None,
+        end: date | None = None,
     ) -> Figures:
         """Pass all the note's results through statistical secrecy, at once, since they constrain one another.
 
-        `source` names the registers or files behind them, for the Source lines.
+        `source` names the registers or files behind them, for the Source lines. `end` is the day that the
+        study made of the `end` parameter: the edition is rebuilt from it, whatever `latest` comes to mean.
         """
         if self._figures is not None:
             raise RuntimeError("A note publishes its results once: combine them first.")
         self.source = f"{SIMULATED.lower()}, sur le modèle de {source}" if self.simulated else source
         self.source += " ; calculs epinotes."
+        self._end = end
         self._figures = release(results, self.secrecy, periods)
         return self._figures
 
@@ -111,19 +122,31 @@ class Note(Generic[D]):
             self.say(exhibit.markdown(source=self.source, simulated=self.simulated, links=links))
 
     def close(self) -> None:
-        """Write the files that go with the page."""
+        """Print the closing box, and write the files that go with the page."""
         folder = output_folder(self.name)
         files.write_results(folder, self._figures, self._exhibits, self.data.origin)
         files.write_workbook(folder / f"{self.name}.xlsx", self._exhibits, self.source, self.simulated)
-        design: Any = self.design
-        parameters = {field.name: getattr(design, field.name) for field in fields(design)} | self._extra
+        parameters = {name: getattr(self.design, name) for name in field_types(type(self.design))}
+        parameters |= self._extra | {"secrecy": self.secrecy}
+        if self._end and "end" in parameters:
+            parameters["end"] = self._end
+        inputs = self.data.inputs()
         files.write_description(
             folder,
             title=self._heading.get("title", self.name),
             subtitle=self._heading.get("subtitle", ""),
             origin=self.data.origin,
-            parameters=parameters | {"secrecy": self.secrecy},
+            parameters=parameters,
             seed=self._seed,
             secrecy=self.secrecy,
-            inputs=self.data.inputs(),
+            inputs=inputs,
         )
+        chosen = {
+            name: value
+            for name, value in (parameters | {"seed": self._seed}).items()
+            if value is not None and (name in self._given or name == "end")
+        }
+        # `epinotes render` hands over what it recognised, and says here what the user had named.
+        named = json.loads(os.environ.get("EPINOTES_DATA", "null"))
+        named = list(map(os.path.abspath, self._paths)) if named is None else named
+        self.say(closing_box(self.name, inputs, named, chosen))

@@ -88,6 +88,20 @@ def execute(
 ) -> NotebookNode:
     """The executed notebook, with inline values written into its prose and no output but the page's."""
     notebook = _with_inline_cells(report.notebook())
+    return _finish(
+        report, run_notebook(report.path, notebook, parameters, report.project.root, env, progress)
+    )
+
+
+def run_notebook(
+    source: Path,
+    notebook: NotebookNode,
+    parameters: Mapping[str, object],
+    folder: Path,
+    env: Mapping[str, str],
+    progress: Progress = silent,
+) -> NotebookNode:
+    """Run `notebook` from `folder`. Warnings and failures name `source`."""
     notebook.metadata = from_dict(
         {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     )
@@ -99,14 +113,14 @@ def execute(
             engine_name="epinotes",
             progress_bar=False,
             request_save_on_cell_execute=False,
-            folder=str(report.project.root),
+            folder=str(folder),
             env=env,
             on_cell=_follower(notebook, progress),
-            on_end=lambda finished: _relay_events(report, finished),
+            on_end=lambda finished: _relay_events(source, finished),
         )
     except DeadKernelError:
-        raise RenderError(f"{report.path}: the kernel died, most often for lack of memory.") from None
-    return _finish(report, done)
+        raise RenderError(f"{source}: the kernel died, most often for lack of memory.") from None
+    return done
 
 
 def plain(value: object) -> Any:
@@ -141,19 +155,21 @@ def _with_inline_cells(notebook: NotebookNode) -> NotebookNode:
 def _follower(notebook: NotebookNode, progress: Progress) -> Callable[..., None]:
     """Report progress section by section."""
     sections = [
-        cell.id for cell in notebook.cells if cell.cell_type == "markdown" and _HEADING.search(cell.source)
+        cell.source
+        for cell in notebook.cells
+        if cell.cell_type == "markdown" and _HEADING.search(cell.source)
     ]
 
     def on_cell(cell: NotebookNode, cell_index: int) -> None:
         if cell_index == 0:
             progress("computing")
-        elif cell.get("id") in sections:
-            progress(f"writing part {sections.index(cell.id) + 1} of {len(sections)}")
+        elif cell.source in sections:
+            progress(f"writing part {sections.index(cell.source) + 1} of {len(sections)}")
 
     return on_cell
 
 
-def _relay_events(report: Report, notebook: NotebookNode) -> None:
+def _relay_events(source: Path, notebook: NotebookNode) -> None:
     """Warn here of what the kernel warned of, and raise what it raised."""
     for cell in notebook.cells:
         outputs = cell.get("outputs", [])
@@ -161,27 +177,29 @@ def _relay_events(report: Report, notebook: NotebookNode) -> None:
         said = [event["warning"] for event in events if "warning" in event]
         said += [output.text.strip() for output in outputs if output.get("name") == "stderr"]
         for message in filter(None, said):
-            warnings.warn(f"{report.name}: {message}", DataWarning, stacklevel=1)
+            warnings.warn(f"{source.stem}: {message}", DataWarning, stacklevel=1)
         for event in events:
             if "failure" in event:
-                raise _failure(report, cell, event["failure"])
+                raise _failure(source, cell, event["failure"])
         for output in outputs:
             if output.output_type == "error":
-                raise RenderError(f"{_place(report, cell)}: {output.ename}: {output.evalue}")
+                raise RenderError(f"{_place(source, cell)}: {output.ename}: {output.evalue}")
 
 
-def _place(report: Report, cell: NotebookNode, line: int = 1) -> str:
-    return f"{report.path}, line {cell.metadata.get('epinotes', {}).get('line', 1) + line - 1}"
+def _place(source: Path, cell: NotebookNode, line: int = 1) -> str:
+    if source.suffix == ".ipynb":
+        return f"{source}, cell [{cell.execution_count}], line {line}"
+    return f"{source}, line {cell.metadata.get('epinotes', {}).get('line', 1) + line - 1}"
 
 
-def _failure(report: Report, cell: NotebookNode, failure: Mapping[str, Any]) -> Exception:
+def _failure(source: Path, cell: NotebookNode, failure: Mapping[str, Any]) -> Exception:
     if failure["input"]:
         return InputError(failure["message"])
     code = cell.metadata.get("epinotes", {}).get("inline") or "".join(
         cell.source.splitlines()[failure["line"] - 1 : failure["line"]]
     )
     cause = "\n".join(failure["message"].strip().splitlines()[:3])[:400]
-    lines = [f"{_place(report, cell, failure['line'])}: {failure['type']}: {cause}", code.strip()]
+    lines = [f"{_place(source, cell, failure['line'])}: {failure['type']}: {cause}", code.strip()]
     return RenderError("\n    ".join(lines + failure["calls"]))
 
 
@@ -224,7 +242,7 @@ def _markdown(report: Report, cell: NotebookNode, options: Mapping[str, Any]) ->
         text = output.get("text", data.get("text/markdown"))
         if text is None or options.get("output") != "asis":
             raise RenderError(
-                f"{_place(report, cell)}: this cell has an output that cannot go on the page. "
+                f"{_place(report.path, cell)}: this cell has an output that cannot go on the page. "
                 "Give Markdown under '#| output: asis', or hide it with '#| include: false'."
             )
         if printing and "text" in output:

@@ -2,6 +2,7 @@
 
 import ast
 import dataclasses
+import os
 import re
 import sys
 from collections.abc import Mapping
@@ -20,6 +21,8 @@ from epinotes.errors import InputError, nearest
 from epinotes.notes.parameters import field_types, read_design, read_value
 
 _COMMON: dict[str, Any] = {"secrecy": int | None, "seed": int | None}
+_EDITABLE = ("_quarto.yml", "index.qmd", "reports", "notebooks", "docs", "data/mappings", "data/published")
+_GENERATED = (".epinotes/", ".quarto/", "_site/", "downloads/", "reports/theme/fonts/", "__pycache__/")
 _CELL_OPTIONS = {"include": (True, False), "output": ("asis",), "echo": (False,), "warning": (False,)}
 
 
@@ -57,6 +60,32 @@ class Project:
         """The notes, bulletins first. As in Quarto, a leading `_` or `.` hides a file."""
         found = [path.stem for path in (self.root / "reports").glob("[!_.]*.qmd")]
         return sorted(found, key=lambda name: (name != "bulletin", name))
+
+    @property
+    def notebooks(self) -> list[Path]:
+        return sorted((self.root / "notebooks").glob("[!_.]*.ipynb"))
+
+    def copy_to(self, folder: Path) -> tuple[list[Path], list[Path]]:
+        """Copy what a user may edit. Gives the files written, and those kept though they differ."""
+        contents = {folder / ".gitignore": "".join(f"{line}\n" for line in _GENERATED).encode()}
+        for part in _EDITABLE:
+            for path in sorted([self.root / part, *(self.root / part).rglob("*")]):
+                name = path.relative_to(self.root)
+                made = any(word.startswith(".") or word in ("fonts", "__pycache__") for word in name.parts)
+                if path.is_file() and not made:
+                    contents[folder / name] = path.read_bytes()
+        for parent in {parent for path in contents for parent in path.parents}:
+            if os.path.lexists(parent) and not parent.is_dir():
+                raise InputError(f"{parent} is a file, where a folder must go. Move it, or give another DIR.")
+        written, kept = [], []
+        for path, content in contents.items():
+            if not os.path.lexists(path):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(content)
+                written.append(path)
+            elif not path.is_file() or path.read_bytes() != content:
+                kept.append(path)
+        return written, kept
 
     def report(self, name: str) -> "Report":
         """The report of a note, named as `bulletin` or as `reports/bulletin.qmd`."""

@@ -7,7 +7,9 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +20,17 @@ from epinotes.errors import InputError, RenderError
 from epinotes.notes.parameters import check_names
 from epinotes.progress import Progress, silent
 from epinotes.publish import manifest
+from epinotes.publish import notebooks as methodology
 from epinotes.publish.execute import execute, plain, stop_kernels
 from epinotes.publish.project import Project, Report
 from epinotes.publish.renderers import FORMATS, Renderer
-from epinotes.publish.site import Site
+from epinotes.publish.series import Series
+from epinotes.publish.site import NOTEBOOKS, Site
 from epinotes.sources.fingerprint import sha256
 from epinotes.studies.data import open_data
+
+Job = Callable[..., Path]
+"""Takes `progress`, and gives the page that it wrote."""
 
 
 @dataclass
@@ -37,10 +44,11 @@ class Outcome:
 
 @dataclass(frozen=True)
 class _Run:
-    site: Site
     renderer: Renderer
     formats: Sequence[str]
     data: Sequence[str]
+    """What was recognised in `named`, or the default simulation."""
+    named: Sequence[str]
 
 
 def render(
@@ -50,6 +58,8 @@ def render(
     out: Path = Path("_site"),
     formats: Sequence[str] = FORMATS,
     parameters: Mapping[str, object] | None = None,
+    series: Series | None = None,
+    notebooks: bool = False,
     renderer: str = "auto",
     project: Project | None = None,
     progress: Callable[[str], Progress] = lambda task: silent,
@@ -57,6 +67,7 @@ def render(
 ) -> Outcome:
     """Render `notes`, or all those that the data can feed. A note that fails does not stop the others.
 
+    Each edition of `series` goes to a folder of `out`. With `notebooks`, the methodology pages are built too.
     `progress` gives the callback of a named task; `tell` hears of files and notes that are left out.
     """
     project, parameters = project or Project.find(), dict(parameters or {})
@@ -67,42 +78,114 @@ def render(
         raise InputError(f"Cannot render to '{','.join(formats)}'. Give --to html, pdf or html,pdf.")
     if "data" in parameters:
         data = [*data, Path(str(parameters.pop("data")))]
-    check_names(parameters, {name for report in reports.values() for name in report.parameters})
-    values = {name: report.read(parameters) for name, report in reports.items()}
+    series = series or Series()
+    if twice := sorted(series.varying & set(parameters)):
+        raise InputError(
+            f"Parameter '{twice[0]}' is set for each edition by {series.path}. Leave its -P out."
+        )
+    reports = _able(reports, _indifferent(reports, series), tell, required=bool(notes))
+    values = _values(reports, series, parameters)
     site, chosen = Site(out.absolute()), Renderer.choose(renderer)
-    for name in reports:
-        site.check(name)
+    sites = {label: site.within(label) if label else site for label in series.editions}
+    for label, name in values:
+        sites[label].check(name)
+    sources = project.notebooks if notebooks else []
+    for path in sources:
+        site.within(NOTEBOOKS).check(path.stem)
 
     paths: list[str] = []
+    public: list[str] = []
     if any(report.reads_data for report in reports.values()):
         source = open_data(data, progress=progress("data"))
         for path, why in source.passed_over:
             tell(f"{path}: {why}")
-        reports = _fed_by(source, reports, tell, required=bool(notes))
-        for name in parameters:
+        lacking = {name: reason for name, report in reports.items() if (reason := report.lacks(source))}
+        reports = _able(reports, lacking, tell, required=bool(notes))
+        for name in (*parameters, *series.common):
             if not any(name in report.parameters for report in reports.values()):
                 raise InputError(
                     f"Parameter '{name}' is only for notes that this data cannot feed. Leave it out."
                 )
         source.prepare()
         paths = [str(path) for path in source.paths]
+        # A notebook shows what it likes, without statistical secrecy: it gets public files only.
+        public = paths if sources and source.origin == "open_data" else []
     elif data:
         raise InputError(
             f"{', '.join(reports)} has no 'data' in its parameters cell. Add it, or leave --data out."
         )
 
-    run = _Run(site, chosen, [name for name in FORMATS if name in formats], paths)
+    named = [os.path.abspath(path) for path in data]  # noqa: PTH100 (it must not follow links)
+    run, outcome = _Run(chosen, [name for name in FORMATS if name in formats], paths, named), Outcome()
     with site.locked(progress("site")):
-        outcome = _in_parallel(run, [(report, values[name]) for name, report in reports.items()], progress)
-        if outcome.pages:
-            outcome.index = site.write_index(project)
+        # The notebooks come first, so that the notes link to those that were built and to no other.
+        if sources:
+            with (shelf := site.within(NOTEBOOKS)).locked(progress("site")):
+                build = partial(methodology.build, project, site=shelf, data=public)
+                jobs: dict[str, Job] = {f"{NOTEBOOKS}/{path.stem}": partial(build, path) for path in sources}
+                _in_parallel(jobs, progress, outcome)
+        built = site.notebooks()
+        jobs = {
+            f"{label}/{name}".lstrip("/"): partial(
+                _edition,
+                run,
+                sites[label],
+                reports[name],
+                given,
+                {title: "../" * (2 if label else 1) + page for title, page in built.items()},
+            )
+            for (label, name), given in values.items()
+            if name in reports
+        }
+        with ExitStack() as locks:
+            inner = {label: each for label, each in sites.items() if label}
+            for each in inner.values():
+                locks.enter_context(each.locked(progress("site")))
+            try:
+                _in_parallel(jobs, progress, outcome)
+            finally:
+                # Also after an interruption: the pages that are in place link to their index.
+                for label, each in inner.items():
+                    if any(name.startswith(f"{label}/") for name in outcome.pages):
+                        each.write_index(project)
+                if outcome.pages:
+                    outcome.index = site.write_index(project)
     return outcome
 
 
-def _fed_by(
-    source: object, reports: Mapping[str, Report], tell: Callable[[str], None], *, required: bool
+def _values(
+    reports: Mapping[str, Report], series: Series, parameters: Mapping[str, object]
+) -> dict[tuple[str, str], dict[str, Any]]:
+    """The typed parameters of each edition and note, all checked before anything runs."""
+    values = {}
+    known = {name for report in reports.values() for name in report.parameters}
+    check_names(parameters, known)
+    for label, own in series.editions.items():
+        given = {**series.common, **parameters, **own}
+        try:
+            check_names(given, known)
+            values |= {(label, name): report.read(given) for name, report in reports.items()}
+        except InputError as error:
+            raise (InputError(f"{series.path}, {label}: {error}") if label else error) from None
+    return values
+
+
+def _indifferent(reports: Mapping[str, Report], series: Series) -> dict[str, str]:
+    """The notes that ignore a parameter of the series: a national edition must not pass for a region's."""
+    try:
+        check_names(series.varying, {name for report in reports.values() for name in report.parameters})
+    except InputError as error:
+        raise InputError(f"{series.path}: {error}") from None
+    return {
+        name: f"it has no parameter '{min(unknown)}', which {series.path} varies."
+        for name, report in reports.items()
+        if (unknown := series.varying - set(report.parameters))
+    }
+
+
+def _able(
+    reports: Mapping[str, Report], lacking: Mapping[str, str], tell: Callable[[str], None], *, required: bool
 ) -> dict[str, Report]:
-    lacking = {name: reason for name, report in reports.items() if (reason := report.lacks(source))}
     if lacking and (required or len(lacking) == len(reports)):
         raise InputError("\n".join(f"Cannot render {name}: {reason}" for name, reason in lacking.items()))
     for name, reason in lacking.items():
@@ -110,10 +193,8 @@ def _fed_by(
     return {name: report for name, report in reports.items() if name not in lacking}
 
 
-def _in_parallel(
-    run: _Run, jobs: Sequence[tuple[Report, Mapping[str, object]]], progress: Callable[[str], Progress]
-) -> Outcome:
-    outcome, stopping = Outcome(), threading.Event()
+def _in_parallel(jobs: Mapping[str, Job], progress: Callable[[str], Progress], outcome: Outcome) -> None:
+    stopping = threading.Event()
 
     def follow(name: str) -> Progress:
         show = progress(name)
@@ -127,7 +208,7 @@ def _in_parallel(
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with ThreadPoolExecutor(cores) as pool:
-        futures = {job[0].name: pool.submit(_edition, run, *job, follow(job[0].name)) for job in jobs}
+        futures = {name: pool.submit(job, progress=follow(name)) for name, job in jobs.items()}
         try:
             for name, future in futures.items():
                 try:
@@ -137,46 +218,58 @@ def _in_parallel(
         except BaseException:
             stopping.set()
             stop_kernels()
+            pool.shutdown(wait=False, cancel_futures=True)
             raise
-    return outcome
 
 
-def _edition(run: _Run, report: Report, values: Mapping[str, object], progress: Progress) -> Path:
-    progress("starting")
-    started, folder = time.perf_counter(), run.site.stage(report.name)
+def compute(
+    report: Report,
+    values: Mapping[str, object],
+    data: Sequence[str],
+    folder: Path,
+    *,
+    named: Sequence[str] = (),
+    progress: Progress = silent,
+) -> tuple[nbformat.NotebookNode, dict[str, Any]]:
+    """Run a report, which writes its files in `folder`. Gives the notebook, and facts for the manifest."""
     work = Path(os.environ.get("EPINOTES_WORK") or ".epinotes").absolute()
-    env = {"EPINOTES_OUT": str(folder), "EPINOTES_WORK": str(work)}
-    data = {"data": run.data} if report.reads_data else {}
-    notebook = execute(report, {**data, **values}, env, progress)
-    (folder / f"{report.name}.ipynb").write_text(nbformat.writes(notebook), encoding="utf-8")
-    executed = time.perf_counter()
-
+    env = {"EPINOTES_OUT": str(folder), "EPINOTES_WORK": str(work), "EPINOTES_DATA": json.dumps(named)}
+    notebook = execute(report, {**({"data": data} if report.reads_data else {}), **values}, env, progress)
     described = folder / "note.json"
     told = json.loads(described.read_text(encoding="utf-8")) if described.exists() else {}
     described.unlink(missing_ok=True)
+    given = {name: plain(value) for name, value in values.items()}
+    return notebook, {
+        "note": report.name,
+        **_heading(report, notebook),
+        **{"parameters": given, "seed": given.get("seed"), "inputs": []},
+        **told,
+        "given": {"data": data, "default_simulation": bool(data) and not named, "parameters": given},
+        "report": {"file": report.path.name, "sha256": sha256(report.path)},
+    }
+
+
+def _edition(
+    run: _Run,
+    site: Site,
+    report: Report,
+    values: Mapping[str, object],
+    notebooks: Mapping[str, str],
+    progress: Progress,
+) -> Path:
+    progress("starting")
+    started, folder = time.perf_counter(), site.stage(report.name)
+    notebook, facts = compute(report, values, run.data, folder, named=run.named, progress=progress)
+    (folder / f"{report.name}.ipynb").write_text(nbformat.writes(notebook), encoding="utf-8")
+    executed = time.perf_counter()
 
     progress("typesetting")
-    run.renderer.write(report, notebook, folder, run.formats)
-    given = {name: plain(value) for name, value in values.items()}
-    manifest.write(
-        folder,
-        {
-            "note": report.name,
-            **_heading(report, notebook),
-            **{"parameters": given, "seed": given.get("seed"), "inputs": []},
-            **told,
-            "given": {"data": run.data, "parameters": given},
-            "report": {"file": report.path.name, "sha256": sha256(report.path)},
-            "renderer": run.renderer.name,
-            "renderer_version": run.renderer.version,
-            "timings": {
-                "execute": round(executed - started, 2),
-                "render": round(time.perf_counter() - executed, 2),
-            },
-        },
-    )
+    run.renderer.write(report, notebook, folder, run.formats, notebooks)
+    timings = {"execute": round(executed - started, 2), "render": round(time.perf_counter() - executed, 2)}
+    made = {"renderer": run.renderer.name, "renderer_version": run.renderer.version, "timings": timings}
+    manifest.write(folder, facts | made)
     progress("done")
-    return run.site.publish(folder) / f"{report.name}.{run.formats[0]}"
+    return site.publish(folder) / f"{report.name}.{run.formats[0]}"
 
 
 def _heading(report: Report, notebook: nbformat.NotebookNode) -> dict[str, Any]:

@@ -24,6 +24,8 @@ from epinotes.publish.project import Project, Report
 FORMATS = ("html", "pdf")
 _OLDEST_QUARTO = (1, 10)
 _QUARTO_ONLY = ("project", "website", "execute", "filters", "format")
+_AS_IN_QUARTO = ("--from=markdown", "--syntax-highlighting=none")
+_AS_IN_JUPYTER = ("--from=markdown-citations-implicit_figures+lists_without_preceding_blankline",)
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,25 @@ class Renderer:
             raise InputError(f"{fault}. Install Quarto {oldest} or later, or use --renderer builtin.")
         return cls("builtin", f"pypandoc-binary {version('pypandoc-binary')}, typst {version('typst')}")
 
-    def write(self, report: Report, notebook: NotebookNode, folder: Path, formats: Sequence[str]) -> None:
-        """Write `<note>.html` and `<note>.pdf` in `folder`, which already holds the note's other files."""
+    def write(
+        self,
+        report: Report,
+        notebook: NotebookNode,
+        folder: Path,
+        formats: Sequence[str],
+        notebooks: Mapping[str, str] | None = None,
+    ) -> None:
+        """Write `<note>.html` and `<note>.pdf` in `folder`, which already holds the note's other files.
+
+        `notebooks` gives the address of each methodology page that the site has.
+        """
         name = report.name
         offered = [f"{name}.pdf"] if "pdf" in formats else []
         offered += [
             file for file in (f"{name}.xlsx", "results.csv", f"{name}.ipynb") if (folder / file).exists()
         ]
         env = {"EPINOTES_SOURCE": str(report.path), "EPINOTES_DOWNLOADS": "/".join(offered)}
+        env["EPINOTES_NOTEBOOKS"] = json.dumps(notebooks or {})
         with tempfile.TemporaryDirectory(prefix="epinotes-") as scratch:
             if self.name == "quarto":
                 _with_quarto(report, folder, formats, Path(scratch), env)
@@ -69,8 +82,19 @@ def home_page(project: Project, editions: Sequence[Mapping[str, Any]]) -> str:
     with tempfile.TemporaryDirectory(prefix="epinotes-") as scratch:
         fonts.install(Path(scratch, "fonts"))
         text = source.read_text(encoding="utf-8-sig")
-        env = {"EPINOTES_SOURCE": str(source), "EPINOTES_EDITIONS": json.dumps(editions)}
+        # In a file, as a long series would not fit in the environment.
+        listing = Path(scratch, "editions.json")
+        listing.write_text(json.dumps(editions), encoding="utf-8")
+        env = {"EPINOTES_SOURCE": str(source), "EPINOTES_EDITIONS": str(listing)}
         return _pandoc(project, text, "html", Path(scratch), env)
+
+
+def notebook_page(project: Project, source: Path, text: str) -> str:
+    """A methodology notebook, given as Markdown, as HTML with highlighted code."""
+    with tempfile.TemporaryDirectory(prefix="epinotes-") as scratch:
+        fonts.install(Path(scratch, "fonts"))
+        env = {"EPINOTES_SOURCE": str(source), "EPINOTES_DOWNLOADS": source.name}
+        return _pandoc(project, text, "html", Path(scratch), env, _AS_IN_JUPYTER)
 
 
 def _page(notebook: NotebookNode) -> str:
@@ -98,13 +122,20 @@ def _with_pandoc(
         (folder / f"{report.name}.pdf").write_bytes(pdf)
 
 
-def _pandoc(project: Project, text: str, to: str, scratch: Path, env: Mapping[str, str]) -> str:
+def _pandoc(
+    project: Project,
+    text: str,
+    to: str,
+    scratch: Path,
+    env: Mapping[str, str],
+    dialect: Sequence[str] = _AS_IN_QUARTO,
+) -> str:
     settings = {name: value for name, value in project.settings.items() if name not in _QUARTO_ONLY}
     (scratch / "settings.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
     # The wheel's own Pandoc: pypandoc would prefer any newer one that it finds on the machine.
     command = [
         str(Path(pypandoc.__file__).parent / "files" / "pandoc"),
-        *("--from=markdown", f"--to={to}", "--wrap=none", "--mathml", "--syntax-highlighting=none"),
+        *(*dialect, f"--to={to}", "--wrap=none", "--mathml"),
         *("--fail-if-warnings", f"--data-dir={scratch}", f"--metadata-file={scratch / 'settings.yml'}"),
         f"--template={project.theme / ('page.html' if to == 'html' else 'page.typ')}",
         f"--lua-filter={project.theme / 'filter.lua'}",

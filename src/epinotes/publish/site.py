@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from filelock import FileLock, Timeout
 
@@ -20,6 +21,7 @@ from epinotes.publish import manifest
 from epinotes.publish.project import Project
 from epinotes.publish.renderers import home_page
 
+NOTEBOOKS = "notebooks"
 _OURS = b'<meta name="generator" content="epinotes">'
 
 
@@ -32,6 +34,17 @@ class Site:
     @property
     def _staging(self) -> Path:
         return self.folder / ".epinotes-staging"
+
+    def within(self, name: str) -> "Site":
+        """The folder of the notebooks, or of one edition of a series."""
+        if (self.folder / name / manifest.FILE).exists():
+            raise InputError(f"{self.folder / name} already holds a note. Move it, or choose another --out.")
+        return Site(self.folder / name)
+
+    def notebooks(self) -> dict[str, str]:
+        """The methodology pages that this site has, by name."""
+        pages = {name: f"{NOTEBOOKS}/{name}/{name}.html" for name in _editions(self.folder / NOTEBOOKS)}
+        return {name: page for name, page in pages.items() if (self.folder / page).is_file()}
 
     def check(self, note: str) -> None:
         """Refuse to write `note` over anything but one of our editions."""
@@ -99,31 +112,43 @@ class Site:
         return target
 
     def write_index(self, project: Project) -> Path | None:
-        """List every edition present. Someone else's `index.html` is left as it is."""
+        """List every edition and notebook, here or one folder down. A stranger's `index.html` is spared."""
         index = self.folder / "index.html"
         if index.is_symlink() or (index.exists() and not (index.is_file() and _OURS in index.read_bytes())):
             warnings.warn(
                 f"{index} was not written by epinotes and is left as it is.", DataWarning, stacklevel=1
             )
             return None
-        cards = []
-        for folder in sorted(self.folder.iterdir(), key=lambda path: (path.name != "bulletin", path.name)):
-            with suppress(InputError):
-                if facts := manifest.read(folder):
-                    cards.append(_card(folder, facts))
+        editions = _editions(self.folder)
+        cards = [_card(self.folder, Path(name), facts) for name, facts in editions.items()]
+        for inner in sorted(self.folder.glob("[!.]*/")):
+            if inner.name not in editions:
+                found = _editions(inner).items()
+                cards += [_card(self.folder, Path(inner.name, name), facts) for name, facts in found]
         self._staging.mkdir(exist_ok=True)
         draft = self._staging / "index.html"
         draft.write_text(home_page(project, cards), encoding="utf-8")
         return draft.replace(index)
 
 
-def _card(folder: Path, facts: dict[str, Any]) -> dict[str, Any]:
-    note = facts.get("note", folder.name)
+def _editions(folder: Path) -> dict[str, dict[str, Any]]:
+    found = {}
+    for path in sorted(folder.glob("[!.]*/"), key=lambda path: (path.name != "bulletin", path.name)):
+        with suppress(InputError):
+            if facts := manifest.read(path):
+                found[path.name] = facts
+    return found
+
+
+def _card(root: Path, folder: Path, facts: dict[str, Any]) -> dict[str, Any]:
+    note = facts.get("note") or facts.get("notebook") or folder.name
     files = {"html": f"{note}.html", "pdf": f"{note}.pdf", "workbook": f"{note}.xlsx"}
     files |= {"results": "results.csv", "notebook": f"{note}.ipynb"}
     card = {name: facts[name] for name in ("title", "subtitle", "series", "date_label") if facts.get(name)}
-    links = {kind: f"{folder.name}/{file}" for kind, file in files.items() if (folder / file).is_file()}
-    return {"title": note, **card, **links, "simulated": bool(facts.get("simulated"))}
+    paths = {kind: folder / file for kind, file in files.items()}
+    links = {kind: quote(path.as_posix()) for kind, path in paths.items() if (root / path).is_file()}
+    place = {"kind": "notebooks"} if "notebook" in facts else {"kind": "notes", "folder": folder.parent.name}
+    return {"title": note, **card, **links, **place, "simulated": bool(facts.get("simulated"))}
 
 
 def _carry_over(previous: Path, staged: Path) -> None:

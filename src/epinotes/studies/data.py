@@ -116,18 +116,26 @@ class Data:
         """The smallest count shown unless another is asked for: only real registers hold a secret."""
         return 11 if self.origin == "registers" else 0
 
-    def inputs(self) -> list[dict[str, Any]]:
-        """Each input file with its hash, for the manifest. A linked folder is known by its description."""
+    def input_files(self) -> list[tuple[Found, Path]]:
+        """Each file that a study may read, after the file or folder in which it was recognised."""
         listed = []
         for entry in (entry for entry in self.found if entry.kind != "unknown"):
-            paths = [entry.path / "linked.json"] if entry.kind == "linked" else [entry.path]
-            if self.registers and entry.kind == "registers":
+            paths = [entry.path]
+            if entry.kind == "linked":
+                paths = [entry.path / "linked.json", entry.path / "attrition.csv"]
+                paths += sorted(path for path in entry.path.rglob("*.parquet") if path.is_file())
+            elif self.registers and entry.kind == "registers":
                 paths = [file for table in self.registers.tables for file in self.registers.files(table)]
                 paths += filter(None, [self.registers.mapping_file])
-            listed += [
-                {"path": str(path.absolute()), "kind": entry.kind, "sha256": sha256(path)} for path in paths
-            ]
+            listed += [(entry, path.absolute()) for path in paths]
         return listed
+
+    def inputs(self) -> list[dict[str, Any]]:
+        """Each input file with its hash, for the manifest."""
+        return [
+            {"path": str(path), "source": str(at.path.absolute()), "kind": at.kind, "sha256": sha256(path)}
+            for at, path in self.input_files()
+        ]
 
 
 def open_data(paths: Sequence[Path | str] = (), *, progress: Progress = silent) -> Data:

@@ -15,7 +15,10 @@ class Bulletin:
         study = bulletin.run(note.data, note.design)
         self.design, self.edition = note.design, study.edition
         self.figures = note.publish(
-            study.results, source=registers_source(note.data), periods=self.edition.periods
+            study.results,
+            source=registers_source(note.data),
+            periods=self.edition.periods,
+            end=self.edition.end,
         )
         self.simulated = note.simulated
         field = self.figures.where(age=self.edition.age)
