@@ -98,9 +98,9 @@ def count(people: People) -> Array:
 
 
 def census(p: Parameters, heads: Array) -> pd.DataFrame:
-    """The `population` table."""
+    """The `population` table. A department of weight 0 is no part of the country."""
     year, department, male, group = (index.ravel() for index in np.indices(heads.shape))
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "year": np.array(CENSUS_YEARS)[year],
             "department": np.array(DEPARTMENTS)[department],
@@ -111,3 +111,4 @@ def census(p: Parameters, heads: Array) -> pd.DataFrame:
             "mortality": mortality(p)[band(group * 5)],
         }
     )
+    return table[p["population.departments"][department] > 0].reset_index(drop=True)

@@ -48,7 +48,9 @@ def record(rng: Generator, p: Parameters, cohort: Cohort) -> tuple[dict[str, Tab
     for_persons, for_doses, for_tests, for_stays = rng.spawn(4)
     people = cohort.people
     overseas = 1 + IS_OVERSEAS[people.region]
-    alias = np.where(chance(rng, p["defects.unlinked_people"] * overseas, len(people)), _SHARED, _TRUE)
+    never = cohort.schedule.first > p["calendar.end"]
+    unlinked = p["defects.unlinked_people"] * overseas + p["defects.unlinked_never_vaccinated"] * never
+    alias = np.where(chance(rng, unlinked, len(people)), _SHARED, _TRUE)
     in_hospital = np.where(
         chance(rng, p["defects.unlinked_stays"] * overseas, len(people)), _STAYS_ONLY, alias
     )
