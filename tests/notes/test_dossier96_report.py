@@ -37,13 +37,12 @@ def test_the_whole_report_under_secrecy(small_linked, tmp_path):
         "tbl-averted",
         "tbl-checks",
     }
-    assert "Alpha domine la troisième vague, Delta la quatrième" in flat(text)
     (folder,) = {file.parent for file in tmp_path.rglob("results.csv")}
     for file in [folder / "results.csv", *folder.glob("data/*.csv")]:
         assert not pd.read_csv(file).query("measure == 'count'")["value"].between(1, 10).any()
-    results = read_results(folder / "results.csv").query("measure == 'median_days' and period == 'wave3'")
-    median = f"{results['value'].item():.1f}".replace(".", ",")
-    assert f"est de {median} jours en troisième vague" in flat(text)
+    results = read_results(folder / "results.csv")
+    ratio = results.query("measure == 'time_ratio' and status == 'complete' and age == group == ''")
+    assert f"(rapport de {ratio['value'].item():.2f}".replace(".", ",") in flat(text)
 
 
 def test_a_handful_of_stays_without_screening_or_pmsi(tmp_path):

@@ -31,7 +31,10 @@ class Dossier:
         study = dossier96.run(note.data, note.design)
         self.design, self.edition, self.uncounted = note.design, study.edition, study.uncounted
         self.figures = note.publish(
-            study.results, source=registers_source(note.data), periods=self.edition.periods
+            study.results,
+            source=registers_source(note.data),
+            periods=self.edition.periods,
+            end=self.edition.curves.end,
         )
         self.rules = note.data.linked.manifest["rules"]
         """Those under which the registers were linked."""

@@ -125,7 +125,7 @@ def pmsi_gap(d: Dossier) -> Text:
 def pmsi(d: Dossier) -> Exhibit:
     billed = d.curves.where(measure="daily_mean", outcome="hospital", group="pmsi")
     recorded = _series(d, "hospital").where(status="")
-    chart, (ax,) = charts.canvas(48)
+    chart, (ax,) = charts.canvas(43)
     both = [("PMSI", palette.SERIES[1], billed), ("SI-VIC", palette.ACCENT, recorded)]
     marks.lines(ax, [marks.Curve(label, colour, each.series()) for label, colour, each in both])
     mark_waves(d, ax, d.edition.history, ticks=12)

@@ -297,6 +297,7 @@ def fit(d: Dossier) -> Exhibit:
         fitted = [share.value for share in _classes(d, "fitted_share", wave)]
         ax.plot(middles[:-2], fitted[:-2], color=palette.INK, linewidth=0.8)
         ax.plot(middles, fitted, "o", color=palette.INK, markersize=2.5)
+    axes[0].set_ylim(0, max(axes[0].get_ylim()[1], 1))
     charts.legend(chart, [("Durées observées", bars), ("Modèle log-logistique", palette.INK)])
     seen, expected = (_classes(d, measure, "wave3")[1] for measure in ("share", "fitted_share"))
     return Exhibit(

@@ -49,7 +49,9 @@ def _standing_out(indices: dict[str, Figure], side: int, margin: float) -> Text:
 
 
 def wave_findings(d: Dossier) -> Text:
-    third, fourth = (_standing_out(_indices(d), side, 1.1) for side in (1, -1))
+    indices = _indices(d)
+    known = any(indices.values())
+    third, fourth = (_standing_out(indices, side, 1.1) for side in (1, -1))
     return wording.sentences(
         say(f"La troisième vague pèse relativement plus {third}.", third),
         say(
@@ -58,10 +60,11 @@ def wave_findings(d: Dossier) -> Text:
             else f"La quatrième vague pèse relativement plus {fourth}.",
             fourth,
         ),
-    ) or Text("Parmi les régions où l’indice est connu, aucune ne s’écarte nettement de 100.")
+    ) or say("Parmi les régions où l’indice est connu, aucune ne s’écarte nettement de 100.", known)
 
 
 def variant_findings(d: Dossier) -> Text:
+    known = any(any(_indices(d, code).values()) for code in VARIANTS)
     found = [(code, _standing_out(_indices(d, code), 1, 1.33)) for code in VARIANTS]
     return wording.sentences(
         *(
@@ -69,7 +72,7 @@ def variant_findings(d: Dossier) -> Text:
             for code, places in found
             if places
         )
-    ) or Text("Parmi les régions où l’indice est connu, aucune ne se distingue nettement.")
+    ) or say("Parmi les régions où l’indice est connu, aucune ne se distingue nettement.", known)
 
 
 def _exhibit(
