@@ -39,7 +39,7 @@ class Measure:
 
 
 def measure(command, *, env=None, cwd=None):
-    """Run `command` to its end. `env` adds to the environment. A failure raises, with the command's errors."""
+    """Run `command` to its end. `env` adds to the environment. A failure raises, with its errors."""
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "usage.json"
         done = subprocess.run(

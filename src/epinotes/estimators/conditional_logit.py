@@ -11,6 +11,7 @@ from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.special import expit, logit
 
@@ -91,20 +92,27 @@ def _tally(row: Codes, column: Codes, width: int) -> csr_array:
     return csr_array((np.ones(len(row)), (row, column)), shape=(row.max() + 1, width))
 
 
-def _kinds(members: csr_array, cases: Array) -> Codes:
+def _kinds(members: csr_array, cases: Codes) -> Codes:
     """The same code for sets with the same members and number of cases, when that fits in one integer."""
     base, digits = int(members.data.max()) + 1, members.shape[1]
     if digits * np.log2(base) + np.log2(cases.max() + 1) > 62:
         return np.arange(len(cases))
     spelt = members.astype(np.int64) @ base ** np.arange(digits, dtype=np.int64)
-    return pd.factorize(spelt + cases.astype(np.int64) * base**digits)[0]
+    return np.asarray(pd.factorize(spelt + cases.astype(np.int64) * base**digits)[0], np.intp)
+
+
+def _weighted_square(matrix: csr_array, weight: NDArray[np.number]) -> Array:
+    """The real part of Xᵀ diag(weight) X."""
+    entries = matrix.data * np.repeat(weight, np.diff(matrix.indptr))
+    scaled = csr_array((entries, matrix.indices, matrix.indptr), shape=matrix.shape)
+    return np.asarray((matrix.T @ scaled).toarray().real)
 
 
 class _Likelihood:
     """A cell is a covariate pattern in a kind of set; a node is a point of that set's unit circle."""
 
     def __init__(self, matrix: csr_array, pattern: Codes, member_of: Codes, is_case: Mask) -> None:
-        members, cases = _tally(member_of, pattern, matrix.shape[0]), np.bincount(member_of, is_case)
+        members, cases = _tally(member_of, pattern, matrix.shape[0]), np.bincount(member_of[is_case])
         self.matrix, self.kind = matrix, _kinds(members, cases)
         self.observed = np.bincount(pattern, is_case, matrix.shape[0]) @ matrix
         examples = _examples(self.kind)
@@ -136,7 +144,7 @@ class _Likelihood:
         return self._moments(coefficients)[1]
 
     def _tilt(self, risk: Array) -> Array:
-        """Each set's intercept that makes m the expected number of heads, where the sum is well conditioned."""
+        """Each set's intercept that makes m heads the mean, where the sum is well conditioned."""
         starts, even = self.cells.indptr[:-1], logit(self.cases / self.sizes)
         low, high = even - np.maximum.reduceat(risk, starts), even - np.minimum.reduceat(risk, starts)
         tilt = even - np.add.reduceat(self.cells.data * risk, starts) / self.sizes
@@ -169,9 +177,9 @@ class _Likelihood:
         weight = weight * self.copies[self.node_kind]
         spread = (weight[self.pair_node] * pairs.data * share * (1 - share)).real
         information = (
-            coding.weighted_square(self.matrix, np.bincount(pairs.indices, spread, len(risk)))
-            + coding.weighted_square(sums, weight)
-            - coding.weighted_square(expected, self.copies.astype(float))
+            _weighted_square(self.matrix, np.bincount(pairs.indices, spread, len(risk)))
+            + _weighted_square(sums, weight)
+            - _weighted_square(expected, self.copies.astype(float))
         )
         likelihood = float(self.observed @ coefficients - self.copies @ denominator)
         return Point(likelihood, self.observed - self.copies @ expected, information), expected

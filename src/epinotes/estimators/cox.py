@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 from scipy.special import chdtrc
 
 from epinotes.errors import DataWarning, InputError
@@ -28,15 +27,32 @@ class ScoreTest(NamedTuple):
     p_value: float
 
 
+def _cross(codes: Codes, size: int, term: Term, weight: Array) -> Array:
+    """For each of `size` codes, the weighted sums of a term's columns."""
+    levels = len(term.levels) or 1
+    sums = np.bincount(codes * levels + term.codes, term.weigh(weight), size * levels)
+    return np.asarray(sums.reshape(size, levels)[:, term.fitted], float)
+
+
+def _square(terms: Sequence[Term], weight: Array) -> Array:
+    """Xᵀ diag(weight) X: each block is a cross-tabulation of two terms."""
+    blocks = {
+        (i, j): _cross(term.codes, len(term.levels) or 1, terms[j], term.weigh(weight))[term.fitted]
+        for i, term in enumerate(terms)
+        for j in range(i + 1)
+    }
+    ranks = range(len(terms))
+    return np.block([[blocks[i, j] if j <= i else blocks[j, i].T for j in ranks] for i in ranks])
+
+
 class _Likelihood:
     """A row's slot is the last event time at which it is still at risk."""
 
-    def __init__(self, matrix: csr_array, time: Array, ended: Mask, copies: Array) -> None:
-        self.matrix, self.ended, self.copies = matrix, ended, copies
+    def __init__(self, terms: Sequence[Term], time: Array, ended: Mask, copies: Array) -> None:
+        self.terms, self.ended, self.copies = terms, ended, copies
         self.times = np.unique(time[ended])
         self.slot, slots = np.searchsorted(self.times, time, side="right") - 1, len(self.times)
-        self.row_of_entry = np.repeat(np.arange(len(time)), np.diff(matrix.indptr))
-        self.place = (2 * self.slot + ended)[self.row_of_entry] * matrix.shape[1] + matrix.indices
+        self.matrix = coding.design(terms, np.arange(len(time)))
         tied = np.bincount(self.slot, copies * ended, slots).astype(np.intp)
         # Efron: the k-th of d tied events meets a risk set that has lost k/d of each of them.
         self.event_slot = np.repeat(np.arange(slots), tied)
@@ -51,10 +67,11 @@ class _Likelihood:
             return Point(0.0, np.zeros(width), np.zeros((width, width)))
         linear = self.matrix @ coefficients
         linear -= linear.max()
-        risk = self.copies * np.exp(linear)
-        totals = np.bincount(2 * self.slot + self.ended, risk, 2 * slots).reshape(slots, 2)
-        sums = np.bincount(self.place, self.matrix.data * risk[self.row_of_entry], 2 * slots * width)
-        sums = sums.reshape(slots, 2, width)
+        risk, side = self.copies * np.exp(linear), 2 * self.slot + self.ended
+        totals = np.bincount(side, risk, 2 * slots).reshape(slots, 2)
+        sums = np.hstack([_cross(side, 2 * slots, term, risk) for term in self.terms]).reshape(
+            slots, 2, width
+        )
         at_risk, failing = np.cumsum(sums.sum(1)[::-1], axis=0)[::-1], sums[:, 1]
         size = np.cumsum(totals.sum(1)[::-1])[::-1][self.event_slot] - self.lost * totals[self.event_slot, 1]
 
@@ -72,7 +89,7 @@ class _Likelihood:
         return Point(
             float(events @ linear - np.log(size).sum()),
             (events * clock[self.slot] - expected) @ self.matrix,
-            coding.weighted_square(self.matrix, expected) - means,
+            _square(self.terms, expected) - means,
         )
 
 
@@ -140,8 +157,8 @@ def fit_cox(
     for term in coded:
         # A level without events is fitted by a hazard of zero: its rows leave every risk set.
         used = used[np.bincount(term.codes[used], ended[used])[term.codes[used]] > 0]
-    matrix = coding.design(coded, used)
-    model = _Likelihood(matrix, time[used], ended[used], copies[used])
+    model = _Likelihood([term.of(used) for term in coded], time[used], ended[used], copies[used])
+    matrix = model.matrix
     maximum = maximise(model.evaluate, matrix.shape[1])
     if engine == "reference":
         each = np.repeat(np.arange(len(used)), copies[used].astype(np.intp))

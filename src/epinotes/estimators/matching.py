@@ -36,7 +36,7 @@ class Matched:
             before, after = coding.column(self._source, name), self.data[name]
             numeric = pd.api.types.is_numeric_dtype(before)
             for level in [""] if numeric else pd.factorize(before, sort=True)[1]:
-                x, y = ((v if numeric else v == level).to_numpy(float) for v in (before, after))
+                x, y = (np.asarray(v if numeric else v == level, np.float64) for v in (before, after))
                 sides = x[was_case], x[~was_case], y[is_case], y[~is_case]
                 a, b, c, d = map(_mean, sides)
                 spread = np.sqrt((_mean((sides[0] - a) ** 2) + _mean((sides[1] - b) ** 2)) / 2) or np.nan

@@ -1,7 +1,7 @@
 """A data frame's columns, checked and coded for a regression."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -79,9 +79,22 @@ class Term:
     def width(self) -> int:
         return 1 if self.values is not None else len(self.levels) - 1
 
+    @property
+    def fitted(self) -> Codes:
+        """The codes that have a coefficient."""
+        return np.arange(self.width) + (np.arange(self.width) >= self.reference) * bool(self.levels)
+
+    def of(self, rows: Codes) -> "Term":
+        return replace(
+            self, codes=self.codes[rows], values=None if self.values is None else self.values[rows]
+        )
+
+    def weigh(self, weight: Array) -> Array:
+        return weight if self.values is None else weight * self.values
+
 
 def read_terms(data: pd.DataFrame, terms: Columns, reference: Mapping[str, Hashable] | None) -> list[Term]:
-    """Text, categories, yes-or-no columns and those named in `reference` are factors; the rest are numbers."""
+    """Text, categories, yes-or-no columns and those in `reference` are factors; the rest are numbers."""
     wanted, reference = names(terms), reference or {}
     if not wanted or len(set(wanted)) < len(wanted):
         raise InputError("'terms' must name at least one column, and each only once.")
@@ -105,8 +118,8 @@ def _term(data: pd.DataFrame, name: str, reference: Hashable) -> Term:
         centre, scale = (found.mean(), float(found.std()) or 1.0) if len(found) else (0.0, 1.0)
         return Term(name, [], 0, np.zeros(len(found), np.intp), (found - centre) / scale, scale)
     else:
-        codes, distinct = pd.factorize(values, sort=True)
-        levels = list(distinct) or [reference]
+        ranks, distinct = pd.factorize(values, sort=True)
+        codes, levels = ranks.astype(np.intp), list(distinct) or [reference]
     if reference is not None and reference not in levels:
         hint = nearest(str(reference), map(str, levels)) if len(levels) <= 20 else "Name one of its values."
         raise InputError(f"Column '{name}' has no level {reference!r} to serve as the reference. {hint}")
@@ -125,10 +138,3 @@ def design(terms: Sequence[Term], rows: Codes) -> csr_array:
     filled = value != 0
     starts = np.concatenate([[0], np.cumsum(filled.sum(1))]).astype(np.int32)
     return csr_array((value[filled], place[filled], starts), shape=(len(rows), first))
-
-
-def weighted_square(matrix: csr_array, weight: NDArray[np.inexact]) -> Array:
-    """The real part of Xᵀ diag(weight) X."""
-    entries = matrix.data * np.repeat(weight, np.diff(matrix.indptr))
-    scaled = csr_array((entries, matrix.indices, matrix.indptr), shape=matrix.shape)
-    return np.asarray((matrix.T @ scaled).toarray().real)

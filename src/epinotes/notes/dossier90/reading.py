@@ -1,0 +1,45 @@
+"""What exhibits share: one figure read aloud, and the figures behind a table or a chart."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from epinotes.domain import variants
+from epinotes.domain.results import FULL_KEY, VALUES
+from epinotes.exhibits import french, wording
+from epinotes.exhibits.figures import Figure, Figures
+from epinotes.notes.dossier90.context import PHRASES
+from epinotes.notes.vocabulary import OUTCOMES
+
+INTERVALS = "Entre crochets, l’intervalle de confiance à 95 %."
+BARS = "Les traits donnent les intervalles de confiance à 95 %."
+NOTHING = "aucune valeur ne peut être donnée."
+
+
+def shown(figures: Iterable[Figure]) -> Figures:
+    """Exactly these figures, for an exhibit's CSV file."""
+    rows = [
+        {**figure.key, "date": figure.key["date"] or None}
+        | dict(zip((*VALUES, "flag"), (figure.value, figure.low, figure.high, figure.flag), strict=True))
+        for figure in figures
+    ]
+    frame = pd.DataFrame(rows, columns=[*FULL_KEY, *VALUES, "flag"]).drop_duplicates(list(FULL_KEY))
+    return Figures(frame.assign(date=pd.to_datetime(frame["date"])))
+
+
+def aloud(*candidates: Figure) -> str:
+    """The first of these effectivenesses or ratios that has a value, as a sentence."""
+    figure = next((each for each in candidates if each and each.key["status"] in PHRASES), None)
+    if figure is None:
+        return NOTHING
+    key = figure.key
+    risk = f"le risque {OUTCOMES[key['outcome']].risk}"
+    if key["variant"]:
+        risk += f" ({french.lower(variants.LABELS[key['variant']])})"
+    who = f"chez {wording.people(key['age'])}{' ayant une comorbidité' * (key['group'] == 'comorbidity')}"
+    if key["measure"] == "protection":
+        size = f"{'inférieur' if figure.value >= 0 else 'supérieur'} de {figure.size(1)} à"
+    else:
+        size = f"à {figure} fois"
+        risk += " d’un cas" * (key["measure"] == "hazard_ratio")
+    return f"{who}, {PHRASES[key['status']]}, {risk} est estimé {size} celui des non-vaccinés."

@@ -1,0 +1,112 @@
+"""Every date, window, lag and threshold of Dossier 90, and what one edition covers."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from epinotes.domain import ages, statuses
+from epinotes.errors import InputError, nearest
+from epinotes.estimators.poisson import Engine
+from epinotes.studies.periods import End, Period, check_at_least
+
+PUBLISHED_END = date(2021, 11, 14)
+
+FIRST_DOSES = statuses.GROUPS["partial"]
+COMPLETE = statuses.GROUPS["complete"]
+MONTHS = (*(f"complete_month{month}" for month in range(1, 7)), "complete_month7_plus")
+"""Thirty days each, from the dose that completes the scheme."""
+
+CODINGS = {
+    "pooled": (statuses.UNVACCINATED, *FIRST_DOSES, "complete", "booster"),
+    "coarse": (statuses.UNVACCINATED, *FIRST_DOSES, *COMPLETE, "booster"),
+    "fine": (statuses.UNVACCINATED, *FIRST_DOSES, *MONTHS, "booster"),
+}
+"""Three ways of dividing complete schemes. Each is a column of the sample, and has its own models."""
+
+SEVERE = ("hospital", "critical", "death")
+VARIANTS = ("original", "alpha", "beta_gamma", "delta")
+
+_SYMPTOMS = ("0-1", "2-4", "5-7", "8-14", "15+", "yes")
+
+
+@dataclass(frozen=True)
+class Design:
+    end: End = None
+    """The last day of the whole period."""
+    start: date = date(2021, 2, 1)
+    wave_end: date = date(2021, 5, 31)
+    """The last day of the first period, the third wave."""
+    seed: int = 0
+    age_cuts: tuple[int, ...] = (50, 65, 75, 85)
+    """Where each age band starts. Nobody younger than the first is studied."""
+    symptoms: tuple[str, ...] = ("0-1", "2-4", "5-7", "yes")
+    """The declarations that make a test symptomatic; `yes` is symptoms without a date."""
+    episode_margin: int = 15
+    """A negative test is a control only this many days or more from any infection."""
+    test_window: int = 15
+    """A stay takes a positive PCR at most this many days before or after admission."""
+    late_test: int = 2
+    """A test up to this many days after admission is moved to that day."""
+    follow_up: int = 15
+    extraction_delay: int = 13
+    """Critical care and deaths are known up to this many days after `end`."""
+    single_dose_days: int = 28
+    """A one-dose scheme after an infection leaves the sample this many days after its dose."""
+    second_dose_within: int = 91
+    """A second dose this soon shows that the scheme was not a one-dose one."""
+    booster_after: int = statuses.SIX_MONTHS
+    """A booster is studied once the scheme is this old; the boosted are left out until then."""
+    incubation: int = 7
+    """How many days before the test a sensitivity analysis reads the status."""
+    controls: int = 2
+    replace: bool = True
+    """Whether a control may serve several cases."""
+    min_events: int = 5
+    engine: Engine = "fast"
+    """`reference` fits with statsmodels and lifelines, which takes hours on large registers."""
+
+    def __post_init__(self) -> None:
+        check_at_least(self, 1, "controls", "min_events", "follow_up", "episode_margin", "incubation")
+        check_at_least(self, 0, "seed", "test_window", "late_test", "extraction_delay", "booster_after")
+        check_at_least(self, 0, "single_dose_days", "second_dose_within")
+        for name, value in vars(self).items():
+            if name != "seed" and isinstance(value, int) and value > 1000:
+                raise InputError(f"Parameter '{name}' is {value}: it must be 1000 or less.")
+        cuts = list(self.age_cuts)
+        if len(cuts) < 2 or cuts != sorted(set(cuts)) or not 0 < cuts[0] <= cuts[-1] < ages.OLDEST:
+            raise InputError(f"Parameter 'age_cuts' is {cuts}. Give two or more rising ages, as in 50,65,75.")
+        for code in self.symptoms or [""]:
+            if code not in _SYMPTOMS:
+                raise InputError(f"Parameter 'symptoms' has no value '{code}'. {nearest(code, _SYMPTOMS)}")
+        if self.wave_end < self.start:
+            raise InputError(
+                f"Parameter 'wave_end' ({self.wave_end}) is before 'start' ({self.start}). Move it later."
+            )
+
+    @property
+    def bands(self) -> tuple[str, ...]:
+        tops = [*(cut - 1 for cut in self.age_cuts[1:]), ages.OLDEST]
+        return tuple(map(ages.band, self.age_cuts, tops))
+
+    def until(self, end: date, first_day: date | None = None) -> Period:
+        """The whole period, once the data has said where it can start and end."""
+        period = Period(max(self.start, first_day or self.start), end)
+        if period.days < 7:
+            raise InputError(
+                f"The study would run from {period.start} to {end}, less than a week."
+                " Give an earlier 'start', a later 'end' (or 'latest'), or data that covers the period."
+            )
+        return period
+
+
+@dataclass(frozen=True)
+class Edition:
+    """What the data allowed. It holds no count."""
+
+    periods: dict[str, Period]
+    age: str
+    bands: tuple[str, ...]
+    from_registers: bool
+    has_comorbidity: bool = False
+    has_variants: bool = False
+    booster_dated: bool = True
+    """Whether the source tells how old a boosted scheme is."""

@@ -1,0 +1,124 @@
+"""Dossier 90 from end to end."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from epinotes.domain import ages
+from epinotes.domain.results import combine, tidy
+from epinotes.errors import InputError
+from epinotes.linkage import Linked
+from epinotes.studies.data import DREES_KINDS, Data
+from epinotes.studies.dossier90 import aggregated, description
+from epinotes.studies.dossier90.design import PUBLISHED_END, VARIANTS, Design, Edition
+from epinotes.studies.dossier90.models import Models, estimates
+from epinotes.studies.dossier90.sample import Source, criteria, select
+from epinotes.studies.periods import Period, last_consolidated_day
+
+Parts = Iterator[pd.DataFrame]
+
+# The first coding gives the first doses and the booster: it is the one that the period's tables print.
+_CODINGS = {"wave3": ("pooled", "coarse", "fine"), "full": ("coarse", "pooled", "fine")}
+
+
+@dataclass(frozen=True)
+class Study:
+    edition: Edition
+    results: pd.DataFrame
+    """Tidy results, before statistical secrecy."""
+
+
+def lacks(data: Data) -> str | None:
+    """Why this data cannot feed the dossier."""
+    if data.files(*DREES_KINDS):
+        return aggregated.lacks(data.counts())
+    if data.files("registers", "linked"):
+        return data.missing()
+    return "it needs registers, or DREES's file by age."
+
+
+def run(data: Data, design: Design) -> Study:
+    if reason := lacks(data):
+        raise InputError(f"Dossier 90 cannot be made from {data.paths[0]}: {reason}")
+    if data.files(*DREES_KINDS):
+        return Study(*aggregated.analyse(data.counts(), design))
+    return analyse(data.linked, design)
+
+
+def analyse(linked: Linked, design: Design) -> Study:
+    tests, hospital = linked.last_day("tests"), linked.last_day("hospital")
+    if tests is None or hospital is None:
+        empty = "tests" if tests is None else "hospital"
+        raise InputError(f"{linked.folder}: table '{empty}' has no row, and Dossier 90 needs it. Fill it in.")
+    full = design.until(last_consolidated_day(design.end, PUBLISHED_END, min(tests, hospital)))
+    source = Source(linked, design, full)
+    rows = source.candidates()
+    edition = Edition(
+        periods={"wave3": Period(full.start, min(design.wave_end, full.end)), "full": full},
+        age=ages.band(design.age_cuts[0]),
+        bands=design.bands,
+        from_registers=True,
+        has_comorbidity=source.has_comorbidity,
+        has_variants=linked.has("tests", "screening"),
+    )
+    parts = [tidy(description.final_doses(source.query("final_doses"), edition), period="full")]
+    for name, period in edition.periods.items():
+        sample = select(rows, design, period)
+        parts += _main(sample, Models(design, _CODINGS[name]), edition, name)
+    parts += [
+        part.assign(age=edition.age, period="full")
+        for part in (*_described(source, rows, sample), *_sensitivity(source, rows, sample))
+    ]
+    return Study(edition, combine(parts))
+
+
+def _main(sample: pd.DataFrame, models: Models, edition: Edition, period: str) -> Parts:
+    key = {"age": edition.age, "period": period}
+    matched, hazards = models.match(sample), models.hazards(sample)
+    yield tidy(estimates(models.matched_odds(matched), hazards), **key)
+    yield tidy(models.diagnostics(sample, hazards), **key)
+    yield tidy(description.sizes(sample, matched), **key)
+    if period == "full":
+        yield tidy(description.balance(sample, matched, edition))
+    else:
+        yield tidy(description.totals(sample), **key)
+    unsampled = estimates(models.stratified_odds(sample), hazards)
+    yield tidy((row for row in unsampled if row["measure"] != "hazard_ratio"), **key, group="all_controls")
+
+    # Each population is matched anew. A variant's cases are compared with all the controls.
+    populations = {("age", band): sample["age"].between(*ages.bounds(band)) for band in edition.bands}
+    populations["group", "comorbidity"] = sample["comorbid"]
+    populations |= {("variant", code): ~sample["positive"] | (sample["variant"] == code) for code in VARIANTS}
+    for (name, code), inside in populations.items():
+        part, named = sample[inside], key | {name: code}
+        matched = models.match(part)
+        yield tidy(estimates(models.matched_odds(matched), models.hazards(part)), **named)
+        if name == "group":
+            yield tidy(description.sizes(part, matched), **named)
+
+
+def _described(source: Source, rows: pd.DataFrame, sample: pd.DataFrame) -> Parts:
+    stays, events = source.query("admissions", "stay_filters"), int(sample["hospital"].sum())
+    met = criteria(rows, source.design, source.period)
+    yield tidy(description.selection(met, rows["positive"], stays, events))
+    counted = sample[["date", "hospital"]].assign(
+        status=sample["coarse"], cases=sample["positive"], controls=~sample["positive"]
+    )
+    yield description.by_status(counted, source.period)
+
+
+def _sensitivity(source: Source, rows: pd.DataFrame, sample: pd.DataFrame) -> Parts:
+    """Annex C: one choice changed at a time."""
+    design, period = source.design, source.period
+    models = Models(design, ("coarse", "fine"))
+
+    def two_steps(group: str, other: pd.DataFrame) -> pd.DataFrame:
+        odds = models.matched_odds(models.match(other))
+        return tidy(estimates(odds, models.hazards(other, ["hospital"])), group=group)
+
+    yield two_steps("manual_as_comorbidity", select(rows, design, period, manual=True))
+    yield two_steps("status_before_test", select(source.candidates(lag=design.incubation), design, period))
+    yield two_steps("declared_symptoms", select(rows, design, period, declared_only=True))
+    admitted = sample[~sample["positive"] | (sample["hospital"] & sample["declared"])]
+    yield tidy(estimates(models.matched_odds(models.match(admitted)), {}, "hospital"), group="one_step")

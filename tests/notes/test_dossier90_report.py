@@ -1,0 +1,77 @@
+import re
+from dataclasses import replace
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+import pytest
+from reporting import exhibits, flat, read_results, run_report
+
+from epinotes.domain.results import KEY
+from epinotes.studies import dossier90
+from epinotes.studies.dossier90.study import analyse
+
+OWED = [*(f"fig-{n}" for n in (*"123456", "a1", "c1")), *(f"tbl-{n}" for n in ("status", *"1234", "a1"))]
+PUBLISHED = Path(__file__).parents[2] / "data/published/figures.csv"
+
+
+@pytest.fixture(scope="module")
+def study(small_linked):
+    return analyse(small_linked, dossier90.Design())
+
+
+@pytest.fixture
+def report(study, small_linked, tmp_path):
+    def run(results=study.results, **parameters):
+        with mock.patch.object(dossier90, "run", lambda *_: replace(study, results=results)):
+            return whole(run_report("dossier-90", tmp_path, data=str(small_linked.folder), **parameters))
+
+    return run
+
+
+def whole(text):
+    assert not re.search(r"\b(nan|None|inf)\b", text)
+    assert set(re.findall(r"@((?:fig|tbl|sec|eq)-[\w-]*\w)", text)) <= set(re.findall(r"\{#([\w-]+)", text))
+    return text
+
+
+def test_registers_feed_every_exhibit_and_every_key(report, study, small_registers, tmp_path):
+    text = report(secrecy=11)
+    assert set(OWED) <= set(exhibits(text))
+    assert "un schéma vaccinal complet réduit de" in flat(text)
+    results = read_results(tmp_path / "results.csv").set_index(list(KEY))
+    for path in (PUBLISHED, small_registers / "truth.csv"):
+        owed = read_results(path).query("note == 'dossier-90'").set_index(list(KEY))
+        assert len(owed) > 100 and owed.index.isin(results.index).all()
+    small = study.results.query("item == '' and date.isna() and 0 < n < 11").set_index(list(KEY))
+    assert len(small) and set(results.loc[small.index, "flag"]) == {"withheld"}
+    counts = pd.read_csv(tmp_path / "data/fig-selection.csv").query("measure == 'count'")["value"]
+    assert not counts.diff().abs().between(1, 10).any()
+
+
+@pytest.mark.parametrize(
+    ("ratio", "said"),
+    [
+        (1.0, "aucune efficacité du vaccin n’est mise en évidence contre l’hospitalisation"),
+        (2.0, "le risque d’hospitalisation est plus élevé chez les vaccinés"),
+        (np.nan, "l’efficacité contre les formes symptomatiques ne peut pas être estimée"),
+    ],
+)
+def test_the_text_is_true_of_a_vaccine_that_does_not_work(report, study, ratio, said):
+    results, columns = study.results.copy(), ["value", "low", "high"]
+    results.loc[results["measure"].str.endswith("ratio"), columns] = ratio * np.array([1, 0.9, 1.1])
+    results.loc[results["measure"] == "protection", columns] = 100 - 100 * ratio * np.array([1, 1.1, 0.9])
+    results.loc[results["value"].isna(), "flag"] = "not_estimable"
+    text = flat(report(results))
+    assert f"title: Chez les 50 ans ou plus, {said}" in text
+    assert not re.search(
+        "réduit de|baisse avec|relève la|s’érode|moins souvent|l’efficacité est de|effective against", text
+    )
+
+
+def test_open_data_gives_a_short_edition_that_says_what_it_lacks(open_data, tmp_path):
+    text = whole(run_report("dossier-90", tmp_path, data=str(open_data / "drees/age_to_2022-01-09.csv")))
+    assert exhibits(text) == ["tbl-a1", "fig-2", "tbl-4", "fig-5"]
+    assert "les soins critiques et le décès n’est pas estimée" in flat(text)
+    assert "hospital" not in set(read_results(tmp_path / "results.csv")["outcome"])
