@@ -2,14 +2,20 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
+# A worker a core, each with one thread. A file's tests share their fixtures, so they stay together.
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: reports test lint
+.PHONY: reports test test-site lint
 
 reports: .venv/installed
-	$(BIN)/epinotes render $(ARGS)
+	$(BIN)/epinotes render $(or $(ARGS),--notebooks)
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(PYTEST) --dist loadfile $(ARGS)
+
+# Opens the site that `make reports` built, in the system's Chromium.
+test-site: .venv/installed-browser
+	$(PYTEST) -m site tests/site $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -29,3 +35,7 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) ".[dev]"
 	@touch $@ .venv/installed
+
+.venv/installed-browser: .venv/installed-dev
+	$(INSTALL) ".[browser]"
+	@touch $@

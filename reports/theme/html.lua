@@ -31,7 +31,7 @@ end
 -- What is wider than a phone scrolls in its own box, which the keyboard can reach.
 local function scrolling(content, label)
   return pandoc.Blocks({ block('<div class="scroll" tabindex="0" role="group" aria-label="%s">', escape(label)) })
-    .. content .. { block("</div>") }
+    .. pandoc.Blocks(content) .. { block("</div>") }
 end
 
 local function exhibit(div)

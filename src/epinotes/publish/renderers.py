@@ -189,5 +189,7 @@ def _run(tool: str, command: Sequence[str], folder: Path, env: Mapping[str, str]
 
 
 def _tail(text: str) -> str:
-    lines = [line[:200] for line in text.split("Stack trace:")[0].splitlines() if line.strip()]
+    lines = [
+        line[:200] for line in re.split("Stack trace:|stack traceback:", text)[0].splitlines() if line.strip()
+    ]
     return "\n    ".join(lines[-8:])
