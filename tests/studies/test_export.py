@@ -1,7 +1,6 @@
 import shutil
 from datetime import date
 
-import numpy as np
 import pandas as pd
 import pytest
 from linkage.patients import Patients
@@ -53,9 +52,7 @@ def test_the_by_age_file_gives_the_registers_descriptive_figures(small_linked, t
     for counts in (small_linked.counts(), data.counts()):
         edition, table = frame_edition(counts, design)
         parts = [window(table, edition), last_weeks(table, edition, design), curves(table, edition, design)]
-        results = pd.concat(parts).set_index(list(FULL_KEY)).sort_index()
-        # A sum of fractions that is exactly the threshold falls on either side of it.
-        found.append(results.loc[~np.isclose(results["base"], design.min_events), ["value", "low", "high"]])
+        found.append(pd.concat(parts).set_index(list(FULL_KEY)).sort_index()[["value", "low", "high"]])
     covered = found[0].dropna(subset="value").query("variant == 'omicron' and scope == 'for_covid'")
     assert len(covered) > 100
     pd.testing.assert_frame_equal(*found, rtol=1e-5, atol=1e-5)

@@ -28,7 +28,9 @@ class Boosters:
     def __init__(self, note: Note[boosters.Design]) -> None:
         study = boosters.run(note.data, note.design)
         self.design, self.edition = note.design, study.edition
-        self.figures = note.publish(study.results, source=registers_source(note.data))
+        self.figures = note.publish(
+            study.results, source=registers_source(note.data), end=self.edition.span.end
+        )
         self.simulated = note.simulated
         self.shares = self.figures.where(measure="share", outcome="population")
         self.risks = self.figures.where(measure="relative_risk", variant="omicron")
@@ -48,5 +50,5 @@ class Boosters:
         return self.risks.get(outcome=outcome, scope="pcr", age=age, status=status, group=group, item=item)
 
     def champ(self, group: str = "", *, dated: bool = True) -> str:
-        people = ", ".join(filter(None, [f"{self.who} ayant un schéma complet", POPULATIONS[group]]))
+        people = ", ".join(filter(None, [f"{ages.label(self.age)}, schéma complet", POPULATIONS[group]]))
         return f"France, {people}" + f" ; Omicron, {french.span(*self.edition.span)}" * dated + "."

@@ -198,7 +198,7 @@ def estimates(b: Boosters, group: str) -> Exhibit:
         Table("Statut vaccinal", _columns(b), rows, stub_width=26, dense=True),
         _main(b, group),
         lecture=_reading(_gravest_first(b, group), b.reference),
-        note=wording.sentences(_BRACKETS, _borrowed(b)),
+        note=wording.sentences(f"La référence est {b.reference}.", _BRACKETS, _borrowed(b)),
         champ=b.champ(group),
     )
 
