@@ -31,7 +31,7 @@ def pages(site):
 
 
 def faults(site):
-    """Links that lead nowhere or out of the site's folder, and whatever a page would load from the network."""
+    """Links that lead nowhere or out of the site, and whatever a page would load from the network."""
     site, found, read = Path(site).absolute(), [], cache(_Page)
     for path in pages(site):
         page = read(path)

@@ -29,7 +29,8 @@
 )
 
 #let section(level, id: none, name: none, annex: false, body) = {
-  if annex and level == 1 and note.dossier { pagebreak(weak: true) }
+  // The annexes start on a new page, then run on: a page each would leave short ones half empty.
+  if annex and level == 1 and note.dossier and name.ends-with("A") { pagebreak(weak: true) }
   [#heading(level: level, numbering: if name != none { (..numbers) => name }, body)#label(id)]
 }
 

@@ -12,6 +12,7 @@ import nbformat
 import pytest
 from pypdf import PdfReader
 
+import links
 from epinotes.errors import DataWarning
 from epinotes.publish.render import render
 from epinotes.sources.fingerprint import sha256
@@ -105,14 +106,10 @@ def test_a_wide_table_gets_a_landscape_page(edition):
 
 
 def test_pages_load_nothing_and_link_only_to_what_exists(edition):
+    assert links.faults(edition.parent) == []
     for path in (edition / "sample.html", edition.parent / "index.html"):
-        page = html(path)
-        assert all(source.startswith("data:") for source in re.findall(r'(?:src="|url\()(.{5})', page))
-        links = re.findall(r'<a [^>]*href="([^"]*)"', page)
-        assert any(link.endswith("sample.pdf") for link in links)
-        for link in links:
-            assert f'id="{link[1:]}"' in page if link.startswith("#") else (path.parent / link).is_file()
-        assert "Données simulées" in page.split("<body")[1]
+        assert 'sample.pdf"' in html(path)
+        assert "Données simulées" in html(path).split("<body")[1]
 
 
 @needs_quarto
@@ -126,11 +123,19 @@ def test_quarto_gives_the_same_text_through_epinotes(module_project, edition):
 @needs_quarto
 def test_quarto_alone_renders_the_same_source(project, edition):
     env = {**os.environ, "QUARTO_PYTHON": sys.executable}
+    (project.root / "notebooks").mkdir()
+    source = project.root / "notebooks" / "model.ipynb"
+    cells = [nbformat.v4.new_markdown_cell("# A model\n\nShort."), nbformat.v4.new_code_cell("6 * 7")]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), source)
+    before = source.read_bytes()
     subprocess.run(["quarto", "render", "-P", "code:'01'"], cwd=project.root, env=env, check=True)
     site = project.root / "_site" / "quarto"
-    assert article(site / "reports" / "sample.html") == article(edition / "sample.html")
+    text = " ".join(article(site / "reports" / "sample.html")).replace(" Code de la méthode", "")
+    assert text.split() == article(edition / "sample.html")
     assert pages(site / "reports" / "sample.pdf") == pages(edition / "sample.pdf")
-    for page in (site / "index.html", site / "reports" / "sample.html"):
-        links = re.findall(r'<a [^>]*href="([^"#]+)"', html(page))
-        assert len(links) > 1
-        assert all((page.parent / link).is_file() for link in links)
+    notebook = "downloads/notebooks/model/model.html"
+    assert f'{notebook}"' in html(site / "index.html")
+    assert f'{notebook}"' in html(site / "reports" / "sample.html")
+    assert "<code>42</code>" in html(site / notebook)
+    assert source.read_bytes() == before
+    assert links.faults(site) == []

@@ -2,6 +2,7 @@ import json
 import threading
 from pathlib import Path
 
+import links
 import pytest
 
 from epinotes.errors import DataWarning, InputError
@@ -111,3 +112,13 @@ def test_the_index_lists_every_edition_and_spares_a_strangers(module_project, tm
     with pytest.warns(DataWarning, match="left as it is"):
         assert site.write_index(module_project) is None
     assert (tmp_path / "index.html").read_text() == "mine"
+
+
+def test_the_link_checker_finds_each_kind_of_fault(tmp_path):
+    bad = ["absent.csv", "#absent", "b.html#absent", "../outside.txt", "/b.html"]
+    good = ["b.html#top", "a%20b.csv", "https://example.test/"]
+    page = "".join(f'<a href="{link}"></a>' for link in bad + good) + '<img src="https://example.test/a.png">'
+    write(tmp_path, {"s/a.html": page, "s/b.html": '<p id="top">', "s/a b.csv": "", "outside.txt": ""})
+    assert links.faults(tmp_path / "s") == [
+        f"a.html: {link}" for link in [*bad, "https://example.test/a.png"]
+    ]

@@ -1,10 +1,13 @@
 """The filter and templates, on Markdown that needs no kernel."""
 
+import re
+
 import pytest
 from nbformat.v4 import new_markdown_cell, new_notebook
 from pypdf import PdfReader
 
 from epinotes.errors import InputError, RenderError
+from epinotes.publish.project import Project
 from epinotes.publish.renderers import Renderer
 
 
@@ -109,3 +112,31 @@ def test_without_quarto_auto_is_builtin_and_quarto_is_refused(monkeypatch, tmp_p
     assert Renderer.choose("auto").name == "builtin"
     with pytest.raises(InputError, match="--renderer builtin"):
         Renderer.choose("quarto")
+
+
+def test_a_table_may_stand_outside_an_exhibit(typeset):
+    assert "<td>1</td>" in typeset("| A |\n|---|\n| 1 |")
+
+
+def test_an_exhibit_links_to_the_first_of_its_methods_that_the_page_has(typeset):
+    front = """methods:
+      - {section: sec-b, notebook: not-built}
+      - {section: sec-c, exhibits: [fig-1, tbl-c]}
+      - {section: sec-left-out, exhibits: fig-2}"""
+    body = "".join(f"::: {{#{name}}}\nx\n\nTitre\n:::\n\n" for name in ("fig-1", "fig-10", "tbl-c2", "fig-2"))
+    body += "".join(f"## {name} {{#sec-{name} .annex}}\n\n" for name in "abc")
+
+    def targets(page):
+        return re.findall(r'href="([^"]*)" class="exhibit-method"', page)
+
+    assert targets(typeset(body, front=front)) == ["#sec-c", "#sec-b", "#sec-c", "#sec-b"]
+    assert targets(typeset(body)) == ["#sec-a"] * 4
+
+
+@pytest.mark.parametrize("note", Project.packaged().names)
+def test_the_methods_of_our_notes_name_real_sections_and_notebooks(note):
+    report = Project.packaged().report(note)
+    notebooks = {None, *(path.stem for path in report.project.notebooks)}
+    for entry in report.front_matter["methods"]:
+        assert re.search(rf"\{{#{entry['section']}[ }}]", report.text)
+        assert entry.get("notebook") in notebooks

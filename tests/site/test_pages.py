@@ -6,10 +6,11 @@ import shutil
 from importlib.util import find_spec
 from pathlib import Path
 
+import links
 import pytest
 
-import links
 from epinotes.publish.project import Project
+from epinotes.publish.verify import verify
 
 pytestmark = pytest.mark.site
 
@@ -105,3 +106,10 @@ def test_the_default_site_is_whole(site):
         exhibits = [part.split("</figure>")[0] for part in page.split('<figure class="exhibit"')[1:]]
         assert exhibits
         assert all(exhibit.count('class="exhibit-method"') == 2 for exhibit in exhibits)
+
+
+@pytest.mark.parametrize("note", [name for name in PROJECT.names if (SITE / name).is_dir()])
+def test_a_second_run_gives_the_same_csv_files(site, note):
+    verdict = verify(site / note, project=PROJECT)
+    assert verdict.faults == []
+    assert verdict.tables > 1
