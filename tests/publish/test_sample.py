@@ -8,11 +8,11 @@ import subprocess
 import sys
 from html import unescape
 
+import links
 import nbformat
 import pytest
 from pypdf import PdfReader
 
-import links
 from epinotes.errors import DataWarning
 from epinotes.publish.render import render
 from epinotes.sources.fingerprint import sha256

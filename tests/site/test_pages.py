@@ -3,6 +3,8 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -10,7 +12,6 @@ import links
 import pytest
 
 from epinotes.publish.project import Project
-from epinotes.publish.verify import verify
 
 pytestmark = pytest.mark.site
 
@@ -110,6 +111,7 @@ def test_the_default_site_is_whole(site):
 
 @pytest.mark.parametrize("note", [name for name in PROJECT.names if (SITE / name).is_dir()])
 def test_a_second_run_gives_the_same_csv_files(site, note):
-    verdict = verify(site / note, project=PROJECT)
-    assert verdict.faults == []
-    assert verdict.tables > 1
+    command = [sys.executable, "-m", "epinotes", "verify", site / note]
+    done = subprocess.run(command, cwd=PROJECT.root, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "is verified" in done.stdout

@@ -157,7 +157,7 @@ def _values(
     reports: Mapping[str, Report], series: Series, parameters: Mapping[str, object]
 ) -> dict[tuple[str, str], dict[str, Any]]:
     """The typed parameters of each edition and note, all checked before anything runs."""
-    values = {}
+    values: dict[tuple[str, str], dict[str, Any]] = {}
     known = {name for report in reports.values() for name in report.parameters}
     check_names(parameters, known)
     for label, own in series.editions.items():
