@@ -14,7 +14,7 @@ from linkage.patients import Patients, day, read, set_aside
 
 from epinotes.cli import main
 from epinotes.errors import InputError
-from epinotes.linkage import Linked, Rules, build, engine, link, store
+from epinotes.linkage import Linked, Rules, build, engine, link, spark, store
 
 WHO = "ZQ7731SECRET"
 
@@ -220,6 +220,25 @@ def test_the_command_stops_on_too_many_unreadable_rows_and_names_the_column(tmp_
 def test_the_command_refuses_a_senseless_budget(registers, tmp_path, capsys, option):
     status, said = run(capsys, registers, "--out", tmp_path / "linked", *option)
     assert status == 2 and option[0] in said
+
+
+@pytest.mark.parametrize(
+    ("name", "absent", "message"),
+    [
+        ("spark", "pyspark", "needs pyspark. Run `pip install 'epinotes[spark]'`"),
+        ("spark", "", "needs Java, and there is none in JAVA_HOME"),
+        ("sparc", "", "Give duckdb or spark"),
+    ],
+)
+def test_the_command_says_what_an_engine_lacks(
+    registers, tmp_path, capsys, monkeypatch, name, absent, message
+):
+    monkeypatch.setattr(spark, "find_spec", lambda module: module != absent)
+    monkeypatch.setenv("JAVA_HOME", str(tmp_path))
+    status, said = run(capsys, registers, "--out", tmp_path / "new", "--engine", name)
+    assert status == 2
+    assert message in said
+    assert not (tmp_path / "new").exists()
 
 
 def test_the_command_names_a_missing_table(registers, tmp_path, capsys):

@@ -12,6 +12,9 @@ from epinotes.cli.terminal import stages
 def link(
     registers: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of registers.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The linked folder. It will hold personal data.")],
+    engine: Annotated[
+        str, typer.Option(help="duckdb, or spark as your Spark configuration sets it up.")
+    ] = "duckdb",
     memory: Annotated[str, typer.Option(help="The memory to stay within, such as 8GB.")] = "2GB",
     threads: Annotated[int | None, typer.Option(help="Default: as many as cores and memory allow.")] = None,
     extraction: Annotated[
@@ -29,7 +32,9 @@ def link(
 
     rules = linkage.Rules(extraction=extraction.date() if extraction else None, max_set_aside=max_set_aside)
     with stages() as progress:
-        linked = linkage.link(registers, out, rules=rules, memory=memory, threads=threads, progress=progress)
+        linked = linkage.link(
+            registers, out, rules=rules, engine=engine, memory=memory, threads=threads, progress=progress
+        )
     for table, lines in linked.attrition.query("kind == 'rule'").groupby("table", sort=False):
         if linked.has(str(table)):
             typer.echo(f"{table}: {lines['before'].iloc[0]:,} rows read, {lines['after'].iloc[-1]:,} kept")

@@ -1,18 +1,25 @@
 """Running `sql/counts` over the linked tables, one part of the people at a time."""
 
+import tempfile
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from epinotes.errors import InputError
-from epinotes.linkage import counts, engine, population, store
+from epinotes.linkage import counts, population, store
 from epinotes.linkage.grid import Array, Grid
 from epinotes.linkage.rules import FIRST_DAY, CountsDesign, as_parameters
+from epinotes.linkage.spark import Cluster
 from epinotes.linkage.tables import CONSTANTS, Tables
 from epinotes.linkage.template import SQL, render
+
+_SURVIVAL = pa.schema({"date": pa.date32(), "region": pa.string(), "band": pa.int32(), "weight": pa.int64()})
 
 
 @dataclass
@@ -26,6 +33,8 @@ class Aggregate:
     end: date
     absent: list[str]
     """Columns with one of these words are left out, as the registers cannot give them."""
+    cluster: Cluster | None = None
+    """Where the tallies are made, if not here."""
 
     @classmethod
     def of(
@@ -61,25 +70,16 @@ class Aggregate:
         values |= {"start": self.start, "end": self.end, "since": self._longer_grid.first}
         values |= {"unit": population.UNIT}
         queries = {name: render(SQL / "counts" / f"{name}.sql", values) for name in names}
-        with self.tables.connect() as (con, _):
-            con.register("weights", self.census.weights(self.end).astype({"region": "string"}))
-            engine.hold(con, "survival", "SELECT * REPLACE (CAST(date AS DATE) AS date) FROM weights")
-            for part in range(self.tables.parts):
-                self.tables.show(con, self.design.status, part)
-                engine.view(con, "cohort", render(SQL / "counts" / "cohort.sql", values))
-                for name, query in queries.items():
-                    # Summed as they come: each part fills nearly every stratum.
-                    sums = ["n", "weight"] if name == "moves" else ["n"]
-                    engine.hold(
-                        con,
-                        name,
-                        f"SELECT * EXCLUDE ({', '.join(sums)}),"
-                        f" {', '.join(f'CAST(sum({item}) AS BIGINT) AS {item}' for item in sums)}"
-                        f" FROM (FROM {name} UNION ALL FROM ({query})) GROUP BY ALL"
-                        if part
-                        else query,
-                    )
-            return [con.table(name).df() for name in names]
+        views = {
+            "schemes": render(SQL / "schemes.sql", as_parameters(self.design.status)),
+            "cohort": render(SQL / "counts" / "cohort.sql", values),
+        }
+        with tempfile.TemporaryDirectory(prefix="epinotes-", dir=self.tables.scratch) as scratch:
+            survival = Path(scratch, "survival.parquet")
+            pq.write_table(
+                pa.table(self.census.weights(self.end)).select(_SURVIVAL.names).cast(_SURVIVAL), survival
+            )
+            return (self.cluster or self.tables).tally(views, survival, queries)
 
     @cached_property
     def _events(self) -> list[pd.DataFrame]:

@@ -3,31 +3,40 @@
 import hashlib
 import json
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import asdict
 from datetime import date, datetime
 from pathlib import Path
 
 from epinotes.domain.registers import EVENTS, LINKED
 from epinotes.errors import InputError
-from epinotes.linkage import attrition, engine, intake, store
+from epinotes.linkage import attrition, engine, intake, spark, store
 from epinotes.linkage.aggregate import Aggregate
+from epinotes.linkage.engine import DEFAULT_MEMORY
 from epinotes.linkage.intake import Intake
 from epinotes.linkage.linked import Linked
 from epinotes.linkage.population import Census
 from epinotes.linkage.rules import CountsDesign, Rules, as_parameters
-from epinotes.linkage.tables import BY_PERSON, COPIED, Tables, define_schemes, sorted_frame
+from epinotes.linkage.spark import Cluster
+from epinotes.linkage.tables import BY_PERSON, COPIED, Part, Tables, sorted_frame
 from epinotes.linkage.template import SQL, render
 from epinotes.progress import Progress, silent
 from epinotes.sources.fingerprint import sha256
 from epinotes.sources.registers import Registers
 
 STEPS = {
-    "tests": ("daily_tests", "positives", "infections"),
-    "vaccinations": ("listed", "daily_doses", "doses", "persons"),
+    "tests": ("samples", "merged_tests", "daily_tests", "positives", "infections"),
+    "vaccinations": ("listed", "daily_doses", "doses", "persons", "schemes"),
     "statuses": ("tests", "other_tests"),
     "hospital stays": ("hospital_ordered", "hospital_rows", "segments", "episodes", "stays"),
 }
 """`sql/link`, in order. Each makes a table of its name from earlier ones and `raw_<register>`."""
+
+_VIEWS = ("samples", "daily_tests", "schemes")
+"""Cheaper to compute again at each use than to keep."""
+
+ENGINES = ("duckdb", "spark")
 
 _PUBLISHED = Rules()
 
@@ -37,16 +46,21 @@ def link(
     out: Path | str,
     *,
     rules: Rules = _PUBLISHED,
-    memory: str = engine.DEFAULT_MEMORY,
+    engine: str = "duckdb",
+    memory: str = DEFAULT_MEMORY,
     threads: int | None = None,
     progress: Progress = silent,
     partial: bool = False,
 ) -> Linked:
     """Link a folder of registers into `out`, unless `out` already holds that very linkage.
 
-    `memory` and `threads` change no row. A run that fails or is killed leaves `out` as it was.
+    `engine`, `memory` and `threads` change no row. A run that fails or is killed leaves `out` as it was.
     With `partial`, tests and hospital rows are enough: nobody then has a status, and there is no `counts`.
     """
+    if engine not in ENGINES:
+        raise InputError(f"--engine is '{engine}'. Give {' or '.join(ENGINES)}.")
+    if engine == "spark":
+        spark.check_installed()
     source, out = Registers.open(Path(registers)), Path(out).resolve()
     _check_apart(source, out, EVENTS if partial else LINKED)
     parts = intake.count_parts(source, memory)
@@ -54,7 +68,7 @@ def link(
         previous = store.previous(out)
         progress("checking the inputs")
         stamps = _stamps(source)
-        manifest = _describe(source, rules)
+        manifest = _describe(source, rules) | {"engine": engine}
         if previous and previous.get("key") == manifest["key"] and not store.damaged(out, previous):
             progress("reusing the linked data")
         else:
@@ -106,64 +120,88 @@ def _build(
     source: Registers, tables: Tables, rules: Rules, manifest: store.Manifest, progress: Progress
 ) -> None:
     manifest |= {"parts": tables.parts, "columns": {table: source.columns(table) for table in source.tables}}
-    with tables.connect() as (con, scratch):
-        taken = {}
-        for table in (*(table for table in COPIED if table in source.tables), *intake.BY_PERSON):
-            progress(f"reading {table}")
-            parts = 1 if table in COPIED else tables.parts
-            if table not in source.tables:
-                taken[table] = intake.absent(table, parts)
-                continue
-            taken[table] = intake.take(con, source, table, scratch, parts, rules)
-            if table in COPIED:
-                engine.write(con, f"{taken[table].parts[0]} ORDER BY ALL", tables.file(table))
-            if table == "population":
-                census = Census.of(sorted_frame(con, taken[table].parts[0]), str(source.files(table)[0]))
-        if not (taken["tests"].last or taken["hospital"].last):
-            raise InputError(f"{source.folder}: 'tests' and 'hospital' are both empty. Export them again.")
-        manifest["unidentified"] = intake.unidentified_by_day(con, taken["hospital"])
-        account = Counter({(table, "rows"): rows.read for table, rows in taken.items()})
-        for part in range(tables.parts):
-            account.update(_link_part(con, tables, part, taken, rules, progress))
-    manifest["first_day"] = {table: _day(taken[table].first) for table in intake.TIME_COLUMNS}
-    manifest["last_day"] = {table: _day(taken[table].last) for table in intake.TIME_COLUMNS}
+    with ExitStack() as stack:
+        cluster = None
+        if manifest["engine"] == "spark":
+            progress("starting Spark")
+            cluster = stack.enter_context(spark.connect(tables))
+        with tables.connect() as (con, scratch):
+            taken, census = _read(con, scratch, source, tables, rules, progress)
+            manifest["unidentified"] = intake.unidentified_by_day(con, taken["hospital"])
+            account = Counter({(table, "rows"): rows.read for table, rows in taken.items()})
+            # The register's last entry stands for the time of its extraction.
+            values = as_parameters(rules) | {"extraction": taken["hospital"].last or datetime.max}
+            steps = _statements(values, rules)
+            counting = render(SQL / "link" / "account.sql", values)
+            for runner, place in _runners(con, scratch, tables, taken, cluster):
+                _link(runner, steps, place, progress)
+                for table, rule, rows in runner.totals("account", counting).itertuples(index=False):
+                    account[table, rule] += rows
+        manifest["first_day"] = {table: _day(taken[table].first) for table in intake.TIME_COLUMNS}
+        manifest["last_day"] = {table: _day(taken[table].last) for table in intake.TIME_COLUMNS}
 
-    if set(LINKED) <= set(source.tables):
-        progress("counting events and people")
-        aggregate = Aggregate.of(tables, manifest, census, CountsDesign(status=rules.status))
-        aggregate.counts().to_parquet(tables.file("counts"), index=False)
-        aggregate.denominators().to_parquet(tables.file("denominators"), index=False)
-        account.update(aggregate.account())
+        if census and set(LINKED) <= set(source.tables):
+            progress("counting events and people")
+            aggregate = Aggregate.of(tables, manifest, census, CountsDesign(status=rules.status))
+            aggregate.cluster = cluster
+            aggregate.counts().to_parquet(tables.file("counts"), index=False)
+            aggregate.denominators().to_parquet(tables.file("denominators"), index=False)
+            account.update(aggregate.account())
     lines = attrition.table({table: rows.set_aside for table, rows in taken.items()}, account)
     lines.to_csv(tables.folder / "attrition.csv", index=False, lineterminator="\n")
     store.write(tables.folder, manifest)
 
 
-def _link_part(
-    con: engine.Connection,
-    tables: Tables,
-    part: int,
-    taken: dict[str, Intake],
-    rules: Rules,
-    progress: Progress,
-) -> dict[tuple[str, str], int]:
-    for table in intake.BY_PERSON:
-        engine.view(con, f"raw_{table}", taken[table].parts[part])
-    # The register's last entry stands for the time of its extraction.
-    values = as_parameters(rules) | {"extraction": taken["hospital"].last or datetime.max}
+def _read(
+    con: engine.Connection, scratch: Path, source: Registers, tables: Tables, rules: Rules, progress: Progress
+) -> tuple[dict[str, Intake], Census | None]:
+    taken, census = {}, None
+    for table in (*(table for table in COPIED if table in source.tables), *intake.BY_PERSON):
+        progress(f"reading {table}")
+        parts = 1 if table in COPIED else tables.parts
+        if table not in source.tables:
+            taken[table] = intake.absent(table, parts)
+            continue
+        taken[table] = intake.take(con, source, table, scratch, parts, rules)
+        if table in COPIED:
+            engine.write(con, f"{taken[table].parts[0]} ORDER BY ALL", tables.file(table))
+        if table == "population":
+            census = Census.of(sorted_frame(con, taken[table].parts[0]), str(source.files(table)[0]))
+    if not (taken["tests"].last or taken["hospital"].last):
+        raise InputError(f"{source.folder}: 'tests' and 'hospital' are both empty. Export them again.")
+    return taken, census
+
+
+def _statements(values: dict[str, object], rules: Rules) -> dict[str, str]:
+    steps = [step for stage in STEPS.values() for step in stage if step != "schemes"]
+    schemes = render(SQL / "schemes.sql", as_parameters(rules.status))
+    return {step: render(SQL / "link" / f"{step}.sql", values) for step in steps} | {"schemes": schemes}
+
+
+def _runners(
+    con: engine.Connection, scratch: Path, tables: Tables, taken: dict[str, Intake], cluster: Cluster | None
+) -> Iterator[tuple[Part | Cluster, str]]:
+    """Spark takes all the people at once, and DuckDB one part after another. Each comes with its name."""
+    if cluster:
+        for table in intake.BY_PERSON:
+            files = [scratch / f"raw_{table}-{part}.parquet" for part in range(tables.parts)]
+            for rows, file in zip(taken[table].parts, files, strict=True):
+                engine.write(con, rows, file)
+            cluster.read(f"raw_{table}", *files)
+        yield cluster, " on Spark"
+        return
+    for part in range(tables.parts):
+        for table in intake.BY_PERSON:
+            engine.view(con, f"raw_{table}", taken[table].parts[part])
+        yield Part(con, tables, part), f", part {part + 1} of {tables.parts}" if tables.parts > 1 else ""
+
+
+def _link(runner: Part | Cluster, statements: dict[str, str], place: str, progress: Progress) -> None:
     for stage, steps in STEPS.items():
-        progress(f"linking {stage}" + (f", part {part + 1} of {tables.parts}" if tables.parts > 1 else ""))
+        progress(f"linking {stage}{place}")
         for step in steps:
-            query = render(SQL / "link" / f"{step}.sql", values)
-            if step in BY_PERSON:
-                engine.write(con, query, tables.file(step, part))
-                engine.view(con, step, engine.scan([tables.file(step, part)]))
-            else:
-                engine.hold(con, step, query)
-            if step == "persons":
-                define_schemes(con, rules.status)
-    counted = con.execute(render(SQL / "link" / "account.sql", values)).fetchall()
-    return {(table, rule): rows for table, rule, rows in counted}
+            make = runner.store if step in BY_PERSON else runner.view if step in _VIEWS else runner.hold
+            make(step, statements[step])
 
 
 def _day(moment: date | None) -> str | None:

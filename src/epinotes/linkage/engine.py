@@ -2,7 +2,7 @@
 
 import glob
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -19,6 +19,9 @@ _LEAST_MEMORY = 256 * 10**6
 _MEMORY_A_THREAD = 250 * 10**6
 _ENGINE_SHARE = 0.75
 """DuckDB's limit covers its buffers only: the rest of the budget is for Python and the allocator."""
+
+_PARQUET = "FORMAT parquet, DICTIONARY_SIZE_LIMIT 2000, WRITE_BLOOM_FILTER false"
+"""Codes and days fit in such a dictionary. Identifiers never would, and are given up on early."""
 
 # These are raised before any row is read, so their message cannot quote one.
 _ABOUT_THE_QUERY = (duckdb.ParserException, duckdb.BinderException, duckdb.CatalogException)
@@ -92,9 +95,23 @@ def hold(con: Connection, name: str, query: str) -> None:
     con.execute(f'CREATE OR REPLACE TEMP TABLE "{name}" AS {query}')
 
 
+@contextmanager
+def joins_as_written(con: Connection) -> Iterator[None]:
+    """Stream the left table of each join. DuckDB takes a filtered register for a small one, and holds it."""
+    con.execute("SET disabled_optimizers = 'join_order,build_side_probe_side,compressed_materialization'")
+    yield
+    con.execute("RESET disabled_optimizers")
+
+
+def coded(query: str, codes: Mapping[str, Iterable[str]]) -> str:
+    """The query with these columns as small numbers: quicker to write, and still text in the file."""
+    casts = [f'CAST("{name}" AS ENUM{literal(sorted(known))}) AS "{name}"' for name, known in codes.items()]
+    return f"SELECT * REPLACE ({', '.join(casts)}) FROM ({query})" if casts else query
+
+
 def write(con: Connection, query: str, file: Path) -> None:
     file.parent.mkdir(exist_ok=True)
-    con.execute(f"COPY ({query}) TO {literal(str(file.absolute()))} (FORMAT parquet)")
+    con.execute(f"COPY ({query}) TO {literal(str(file.absolute()))} ({_PARQUET})")
 
 
 def split(con: Connection, query: str, folder: Path, parts: int) -> list[str]:
@@ -104,9 +121,10 @@ def split(con: Connection, query: str, folder: Path, parts: int) -> list[str]:
     """
     empty = folder.with_suffix(".parquet")
     write(con, f"{query} LIMIT 0", empty)
+    con.execute(f"SET partitioned_write_max_open_files = {parts + 1}")
     con.execute(
         # The high bits place a row in DuckDB's hash tables, so the part comes from a second hash.
         f"COPY (SELECT *, hash(hash(person_id)) % {parts} AS part FROM ({query}))"
-        f" TO {literal(str(folder.absolute()))} (FORMAT parquet, PARTITION_BY (part), ROW_GROUP_SIZE 30720)"
+        f" TO {literal(str(folder.absolute()))} ({_PARQUET}, PARTITION_BY (part), ROW_GROUP_SIZE 30720)"
     )
     return [scan(sorted((folder / f"part={part}").glob("*.parquet")) or [empty]) for part in range(parts)]

@@ -1,5 +1,6 @@
 """The cells of the `counts` table as arrays: day × region × age band × state."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -51,16 +52,19 @@ class Grid:
     def cells(self, rows: pd.DataFrame, prefix: str = "") -> Index:
         """Where rows fall in an array that has one more region and one more state, for the unknown ones."""
         days, regions, bands, states = self.shape
-        infection = rows[f"{prefix}infection"] if self.infection else [""] * len(rows)
-        state = pd.MultiIndex.from_arrays(
-            [rows[f"{prefix}status"].fillna(""), rows[f"{prefix}scheme"].fillna(""), infection]
-        )
+        names = [str(name) for name in self.states.names][: None if self.infection else -1]
+        # The number of each state, under the ranks of its names. The last rank is for any other name.
+        numbers = np.full([len(level) + 1 for level in self.states.levels[: len(names)]], states)
+        numbers[tuple(self.states.codes[: len(names)])] = range(states)
+        ranks = [
+            _ranks(rows[prefix + name], level) for name, level in zip(names, self.states.levels, strict=False)
+        ]
         return np.ravel_multi_index(
             (
                 (rows["date"] - self.days[0]).dt.days.to_numpy(np.intp),
-                pd.Index(REGION_CODES).get_indexer(pd.Index(rows["region"])) % (regions + 1),
+                _ranks(rows["region"], pd.Index(REGION_CODES)) % (regions + 1),
                 rows["band"].to_numpy(np.intp),
-                self.states.get_indexer(state) % (states + 1),
+                numbers[tuple(ranks)],
             ),
             (days, regions + 1, bands, states + 1),
         )
@@ -68,9 +72,9 @@ class Grid:
     def add_up(self, cells: Index, numbers: NDArray[np.int64]) -> Array:
         """Whole numbers summed by cell, exactly, so that their order does not matter."""
         days, regions, bands, states = self.shape
-        total = np.zeros((days, regions + 1, bands, states + 1), np.int64)
-        np.add.at(total.reshape(-1), cells, numbers)
-        return total.astype(float)
+        shape = days, regions + 1, bands, states + 1
+        # Floats hold whole numbers up to 2**53: in one cell, the weights of 500 million people.
+        return np.bincount(cells, numbers, math.prod(shape)).astype(float, copy=False).reshape(shape)
 
     def keys(self, where: tuple[Index, ...]) -> dict[str, object]:
         """The key columns of these cells, down to the state if it is given."""
@@ -84,6 +88,12 @@ class Grid:
                 str(name): self.states.get_level_values(str(name))[where[3]] for name in self.states.names
             }
         return keys
+
+
+def _ranks(names: "pd.Series[str]", known: pd.Index) -> Index:
+    """Where each name stands among the known ones, or -1. No name is the empty one."""
+    codes, distinct = pd.factorize(names)
+    return known.get_indexer(pd.Index([*distinct, ""]))[codes]
 
 
 def shares(weights: Array, axis: int = -1) -> Array:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
+from epinotes.domain.geography import REGION_OF
 from epinotes.errors import DataWarning
 from epinotes.linkage import engine
 from epinotes.linkage.rules import Rules
@@ -22,6 +23,8 @@ TIME_COLUMNS = {"vaccinations": "date", "tests": "date", "hospital": "time"}
 
 _MEMORY_A_ROW = 500
 """Bytes of the budget for each row of a part, at which the linkage of that part hardly spills."""
+_MOST_ROWS = 8_000_000
+"""Larger parts are no quicker, and a note that reads them may have less memory than the linkage had."""
 _MOST_PARTS = 200
 """Each part is an open file while rows are dealt out."""
 _STRAY_DAYS, _STRAY_SHARE = 30, 0.001
@@ -50,7 +53,8 @@ def count_parts(registers: Registers, memory: str) -> int:
         if table in registers.tables
         for file in registers.files(table)
     )
-    return min(_MOST_PARTS, max(1, math.ceil(rows * _MEMORY_A_ROW / engine.memory_bytes(memory))))
+    rows_a_part = min(_MOST_ROWS, engine.memory_bytes(memory) / _MEMORY_A_ROW)
+    return min(_MOST_PARTS, max(1, math.ceil(rows / rows_a_part)))
 
 
 def _rows_about(file: Path) -> float:
@@ -58,6 +62,15 @@ def _rows_about(file: Path) -> float:
         return float(pq.read_metadata(file).num_rows)
     except (OSError, ValueError):
         return file.stat().st_size / (12 if file.suffix.lower() == ".gz" else 50)
+
+
+def codes(table: str) -> dict[str, tuple[str, ...]]:
+    """The columns of a register that can only hold listed values, with those values."""
+    return {
+        name: field.codes or tuple(REGION_OF)
+        for name, field in standard()[table].fields.items()
+        if field.kind in ("code", "department")
+    }
 
 
 def absent(table: str, parts: int) -> Intake:
@@ -75,7 +88,7 @@ def take(
     source = f"SELECT * FROM {registers.view(con, table, scratch)}"
     with guarded(registers.files(table)[0]):
         if parts > 1:
-            copies = engine.split(con, source, scratch / table, parts)
+            copies = engine.split(con, engine.coded(source, codes(table)), scratch / table, parts)
         else:
             engine.hold(con, f"copy_{table}", source)
             copies = [f"SELECT * FROM copy_{table}"]

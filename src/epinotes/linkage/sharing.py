@@ -66,6 +66,8 @@ def omicron_part(grid: Grid, events: Array, screened: Array, omicron: Array) -> 
     where = np.nonzero(unscreened > 1e-12)
     share = np.full(len(where[0]), np.nan)
     for days, over in _VARIANT_STRATA:
+        if not np.isnan(share).any():
+            break
         known = pool(grid, screened, days, over)[where]
         use = np.isnan(share) & (known > 0)
         share[use] = pool(grid, omicron, days, over)[where][use] / known[use]

@@ -1,12 +1,13 @@
 """The Parquet tables of a linked folder, as SQL sees them."""
 
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from epinotes.domain.geography import REGION_OF
 from epinotes.linkage import engine
@@ -31,10 +32,10 @@ COPIED = ("population", "serosurvey", "care_homes", "pmsi")
 
 CONSTANTS = {"census_day": CENSUS_DAY}
 
+_LARGEST = ("persons", "doses", "tests", "other_tests", "positives")
+_PARTS_A_MERGE = 8
 
-def define_regions(con: engine.Connection) -> None:
-    rows = ", ".join(literal(pair) for pair in REGION_OF.items())
-    engine.view(con, "regions", f"SELECT * FROM (VALUES {rows}) AS pairs(department, region)")
+REGIONS = f"SELECT * FROM (VALUES {', '.join(map(literal, REGION_OF.items()))}) AS pairs(department, region)"
 
 
 def define_schemes(con: engine.Connection, status: StatusRules) -> None:
@@ -45,6 +46,14 @@ def sorted_frame(con: engine.Connection, query: str) -> pd.DataFrame:
     """The rows of a query, in the order of their columns so that no thread decides it."""
     rows = con.execute(f"SELECT * FROM ({query}) ORDER BY ALL").df()
     return rows.astype(dict.fromkeys(rows.select_dtypes("datetime").columns, "datetime64[ns]"))
+
+
+def tally_frame(rows: pa.Table) -> pd.DataFrame:
+    """Millions of strata are light as long as their names are categories."""
+    frame: pd.DataFrame = rows.to_pandas(
+        strings_to_categorical=True, date_as_object=False, types_mapper={pa.bool_(): pd.BooleanDtype()}.get
+    )
+    return frame
 
 
 @dataclass(frozen=True)
@@ -67,7 +76,7 @@ class Tables:
             tempfile.TemporaryDirectory(prefix="epinotes-", dir=self.scratch) as scratch,
             engine.connect(Path(scratch), self.memory, self.threads, self.folder) as con,
         ):
-            define_regions(con)
+            engine.view(con, "regions", REGIONS)
             for table in (*COPIED, "counts", "denominators"):
                 if self.file(table).is_file():
                     engine.view(con, table, engine.scan([self.file(table)]))
@@ -80,3 +89,49 @@ class Tables:
             engine.view(con, table, engine.scan([self.file(table, number) for number in parts]))
         engine.view(con, "all_tests", render(SQL / "all_tests.sql", {}))
         define_schemes(con, status)
+
+    def tally(
+        self, views: Mapping[str, str], survival: Path, queries: Mapping[str, str]
+    ) -> list[pd.DataFrame]:
+        """Run each query on every part, and add up its `n` and its `weight` by stratum."""
+        with self.connect() as (con, _):
+            engine.hold(con, "survival", engine.scan([survival]))
+            for part in range(self.parts):
+                self.show(con, StatusRules(), part)
+                for name, query in views.items():
+                    engine.view(con, name, query)
+                for name, query in queries.items():
+                    if part:
+                        con.execute(f"INSERT INTO {name} SELECT * FROM ({query})")
+                    else:
+                        engine.hold(con, name, query)
+                    # Parts fill the same strata, so their rows are merged before they pile up.
+                    if part and (part % _PARTS_A_MERGE == 0 or part == self.parts - 1):
+                        sums = [item for item in con.table(name).columns if item in ("n", "weight")]
+                        totals = ", ".join(f"CAST(sum({item}) AS BIGINT) AS {item}" for item in sums)
+                        engine.hold(con, name, f"SELECT * REPLACE ({totals}) FROM {name} GROUP BY ALL")
+            return [tally_frame(pa.table(con.table(name))) for name in queries]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One part of the people, being linked by DuckDB."""
+
+    con: engine.Connection
+    tables: Tables
+    number: int
+
+    def view(self, name: str, query: str) -> None:
+        engine.view(self.con, name, query)
+
+    def hold(self, name: str, query: str) -> None:
+        engine.hold(self.con, name, query)
+
+    def store(self, name: str, query: str) -> None:
+        file = self.tables.file(name, self.number)
+        with engine.joins_as_written(self.con) if name in _LARGEST else nullcontext():
+            engine.write(self.con, query, file)
+        self.view(name, engine.scan([file]))
+
+    def totals(self, name: str, query: str) -> pd.DataFrame:
+        return self.con.execute(query).df()

@@ -6,7 +6,8 @@ SELECT 'vaccinations', 'same_day', (SELECT count(*) FROM raw_vaccinations) - (SE
 UNION ALL
 SELECT 'vaccinations', 'not_in_persons', (SELECT count(*) FROM daily_doses) - (SELECT count(*) FROM doses)
 UNION ALL
-SELECT 'tests', 'same_day', (SELECT count(*) FROM raw_tests) - (SELECT count(*) FROM daily_tests)
+SELECT 'tests', 'same_day',
+    (SELECT count(*) FROM raw_tests) - (SELECT count(*) FROM tests) - (SELECT count(*) FROM other_tests)
 UNION ALL
 SELECT 'tests', 'not_pcr', count(*) FROM other_tests
 UNION ALL
