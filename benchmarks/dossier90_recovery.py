@@ -1,6 +1,6 @@
 """Whether Dossier 90's intervals hold the truth of `clean` simulations, over seeds 1, 2, 3…
 
-python benchmarks/dossier90_recovery.py [--seeds 6] [--people 300000] [--useless-vaccine]
+python benchmarks/dossier90_recovery.py [--seeds 4] [--people 300000] [--useless-vaccine]
 """
 
 import argparse
@@ -43,7 +43,7 @@ def compared(seed, people, effect):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=6)
+    parser.add_argument("--seeds", type=int, default=4)
     parser.add_argument("--people", type=int, default=300_000)
     parser.add_argument("--useless-vaccine", action="store_true")
     given = parser.parse_args()

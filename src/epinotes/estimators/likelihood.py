@@ -30,7 +30,9 @@ def check_engine(engine: str) -> None:
 
 def invert(information: Array) -> tuple[Array, Array]:
     """The inverse over the directions that hold information, and the other directions."""
-    sizes, directions = np.linalg.eigh(information)
+    used = np.ix_(*[information.any(axis=0)] * 2)  # absent levels are often most of the columns
+    sizes, directions = np.zeros(len(information)), np.eye(len(information))
+    sizes[used[1].ravel()], directions[used] = np.linalg.eigh(information[used])
     held = sizes > max(1e-8, 1e-11 * sizes.max(initial=0))
     return (directions[:, held] / sizes[held]) @ directions[:, held].T, directions[:, ~held]
 
@@ -42,23 +44,24 @@ def maximise(evaluate: Callable[[Array], Point], width: int) -> Maximum:
     """
     coefficients = np.zeros(width)
     point = evaluate(coefficients)
-    for _ in range(200):
+    for _ in range(100):
         covariance, flat = invert(point.information)
         step = covariance @ point.score
-        longest = np.abs(step).max(initial=0)
-        if longest < 1e-8:
+        # The gain that the step promises: unlike its length, rounding does not inflate it where data is thin.
+        if step @ point.score < 1e-12:
             return Maximum(coefficients + step, covariance, flat)
-        step *= min(1.0, max(3.0, np.abs(coefficients).max()) / longest)
+        step *= min(1.0, max(3.0, np.abs(coefficients).max()) / np.abs(step).max())
         floor = point.likelihood - 1e-10 * (1 + abs(point.likelihood))
-        with np.errstate(all="ignore"):  # an overflow only means that the step was too long
-            while not _reaches(point := evaluate(coefficients + step), floor):
-                step /= 2
+        for _ in range(20):
+            with np.errstate(all="ignore"):  # an overflow only means that the step was too long
+                point = evaluate(coefficients + step)
+            if point.likelihood >= floor and all(np.isfinite(part).all() for part in point):
+                break
+            step /= 2
+        else:
+            break
         coefficients = coefficients + step
     return nowhere(width)
-
-
-def _reaches(point: Point, floor: float) -> bool:
-    return bool(floor <= point.likelihood < np.inf and np.isfinite(point.information).all())
 
 
 def nowhere(width: int) -> Maximum:

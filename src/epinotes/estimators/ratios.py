@@ -97,7 +97,8 @@ class RatioFit:
             return "nobody exposed"
         if self._events[name][pair].min() < self._min_events:
             return "too few events"
-        if np.linalg.norm(self._contrast(name, rank) @ self._maximum.flat) > 1e-4:
+        contrast, (_, covariance, flat) = self._contrast(name, rank), self._maximum
+        if np.linalg.norm(contrast @ flat) > 1e-4 or contrast @ covariance @ contrast > 1e4:
             return "no finite estimate"
         return ""
 

@@ -108,6 +108,7 @@ def read_terms(data: pd.DataFrame, terms: Columns, reference: Mapping[str, Hasha
 
 def _term(data: pd.DataFrame, name: str, reference: Hashable) -> Term:
     values = column(data, name)
+    codes: Codes
     levels: list[Hashable]
     if isinstance(values.dtype, pd.CategoricalDtype):
         codes, levels = values.cat.codes.to_numpy(np.intp), list(values.cat.categories)

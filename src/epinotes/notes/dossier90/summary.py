@@ -27,7 +27,9 @@ def key_points(d: Dossier) -> Text:
             sentences(
                 f"**Schéma complet.** Sur l’ensemble de la période, {complete}.",
                 f"{french.capital(d.months('wave3'))}, ces estimations étaient de "
-                f"{french.join(map(str, early))}." * two_periods,
+                f"{french.join(map(str, early))}."
+                if two_periods
+                else "",
             ),
             f"**Formes les plus graves.** Pour ce même schéma, {effects(*severe)}." * d.whole,
             sentences("**Durée.**", *(waning(d, outcome) for outcome in outcomes)),

@@ -23,15 +23,15 @@ CELLS = {
 
 def by_status(table: pd.DataFrame, period: Period) -> pd.DataFrame:
     """Counts by status and by week, from a table of `date`, `status` and some of the columns of `CELLS`."""
-    table = table.assign(tests=table["cases"] + table["controls"])
     mondays = pd.date_range(weeks.monday(period.start), period.end, freq="7D")
     week = pd.Categorical(weeks.mondays(table["date"]), mondays)
+    table = table.assign(week=week, tests=table["cases"] + table["controls"])
     calendar = period.calendar().to_series()
     by_week = calendar.groupby(weeks.mondays(calendar))
     last, days = by_week.max(), by_week.size()
     parts = []
     for name in (name for name in CELLS if name in table):
-        grid = table.groupby([week, "status"], observed=False)[name].sum().unstack().set_axis(mondays)
+        grid = table.groupby(["week", "status"], observed=False)[name].sum().unstack().set_axis(mondays)
         totals = pd.concat([pd.Series({"": grid.to_numpy().sum()}), grid.sum().rename(str)])
         parts.append(
             tidy(totals.rename_axis("status").reset_index(name="value"), measure="count", **CELLS[name])
