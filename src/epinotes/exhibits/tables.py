@@ -66,6 +66,7 @@ class Table:
     def _header(self) -> Iterator[str]:
         paths = [(column,) if isinstance(column, str) else column for column in self.columns]
         depth = max(map(len, paths))
+        aligned = ' class="num"' * any(True for _ in self.figures())  # a table of words keeps to the left
         for level in range(depth):
             cells = [] if level else [f'<th scope="col" rowspan="{depth}">{_text(self.stub)}</th>']
             # A column's own heading never merges with its neighbour's, so it carries its position.
@@ -76,7 +77,7 @@ class Table:
                 if position < 0:
                     attributes = f'scope="colgroup" colspan="{len(list(run))}" class="group"'
                 else:
-                    attributes = f'scope="col" rowspan="{depth - level}" class="num"'
+                    attributes = f'scope="col" rowspan="{depth - level}"{aligned}'
                 cells.append(f"<th {attributes}>{_text(path[level])}</th>")
             yield f"<tr>{''.join(cells)}</tr>"
 
