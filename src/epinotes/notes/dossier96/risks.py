@@ -58,7 +58,7 @@ def admission_risk(d: Dossier) -> Text:
     if not ratios:
         return Text("Le risque relatif d’admission des vaccinés ne peut pas être donné.")
     claims = []
-    for side, words in ((-1, "plus faible que"), (1, "plus élevé que"), (0, "sans écart net avec")):
+    for side, words in ((-1, "plus faible que"), (1, "plus élevé que"), (0, "impossible à distinguer de")):
         if bands := [age for age, ratio in ratios.items() if ratio.side(1) == side]:
             claims.append(f"{words} celui des non-vaccinés {wording.among_ages(bands, AGES)}")
     return Text(

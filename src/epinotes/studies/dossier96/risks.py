@@ -104,7 +104,7 @@ class Admissions:
         return total, weighted / total[:, None]
 
     def peak(self) -> pd.Timestamp:
-        return pd.Timestamp(self.events.index[np.argmax(self.events / self._weighted()[0])])
+        return pd.DatetimeIndex(self.events.index)[int(np.argmax(self.events / self._weighted()[0]))]
 
     def weekly_risk(self, week: pd.Timestamp, reference: pd.Timestamp, min_events: int) -> Estimate:
         """One week's risk over another's, for people of the same cell."""
