@@ -127,6 +127,7 @@ class Data:
             elif self.registers and entry.kind == "registers":
                 paths = [file for table in self.registers.tables for file in self.registers.files(table)]
                 paths += filter(None, [self.registers.mapping_file])
+                paths += entry.path.glob("simulation.json")
             listed += [(entry, path.absolute()) for path in paths]
         return listed
 
