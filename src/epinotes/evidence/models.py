@@ -1,0 +1,87 @@
+"""Each note's main models, through the note's own code, without its curves and sensitivity analyses."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+
+from epinotes.domain.counts import Counts
+from epinotes.domain.results import combine, tidy
+from epinotes.estimators.imputation import pool
+from epinotes.linkage import CountsDesign
+from epinotes.studies import boosters, bulletin, dossier72, dossier90, dossier96
+from epinotes.studies.bulletin.edition import frame_edition
+from epinotes.studies.bulletin.protection import protection
+from epinotes.studies.data import Data
+from epinotes.studies.dossier90.design import PUBLISHED_END
+from epinotes.studies.dossier90.models import Models, estimates
+from epinotes.studies.dossier90.sample import Source, select
+from epinotes.studies.dossier96 import cohort, durations, incidence, risks
+from epinotes.studies.dossier96.design import STATUS_RULES
+from epinotes.studies.periods import Period
+
+ALL_CONTROLS = "all_controls"
+"""The group of Dossier 90's stratified logit, which aims at the matched one's truth."""
+
+
+def _any_motive(counts: Counts) -> Counts:
+    return replace(counts, table=counts.table.drop(columns=counts.table.filter(like="for_covid").columns))
+
+
+def _bulletin(data: Data) -> pd.DataFrame:
+    design = bulletin.Design()
+    edition, table = frame_edition(_any_motive(data.counts()), design)
+    return protection(table, edition, design, {})
+
+
+def _boosters(data: Data) -> pd.DataFrame:
+    design = boosters.Design()
+    counts = _any_motive(data.counts(replace(design.counted, infection=False)))
+    old = counts.table[counts.table["age"].isin(["60-79", "80+"])]
+    return boosters.analyse(replace(counts, table=old), design).results
+
+
+def _dossier_90(data: Data) -> pd.DataFrame:
+    design = dossier90.Design()
+    period, models = design.until(PUBLISHED_END), Models(design, ("coarse", "pooled"))
+    sample = select(Source(data.linked, design, period).candidates(), design, period)
+    matched = estimates(models.matched_odds(models.match(sample)), models.hazards(sample))
+    stratified = estimates(models.stratified_odds(sample), {})
+    return combine([tidy(matched), tidy(stratified, group=ALL_CONTROLS)]).assign(age="50+", period="full")
+
+
+def _dossier_96(data: Data) -> pd.DataFrame:
+    design, linked = dossier96.Design(), data.linked
+    edition = dossier96.Edition.of(
+        design, Period(design.history_start, linked.last_day("hospital") or date.min)
+    )
+    stays = cohort.read_stays(linked, edition)
+    inside = stays["wave"] != ""
+    if not stays["status_imputed"][inside].any():
+        design = replace(design, imputations=1)
+    single, *several = (each[inside] for each in cohort.imputations(stays, design))
+    people = linked.people(CountsDesign(*edition.both, status=STATUS_RULES))
+    people = incidence.stocks(people, edition.both, sorted(set(people["region"])))
+    found = defaultdict(list)
+    for each in several or [single]:
+        fit = risks._fit(risks.weekly_table(each, people, edition.both, design.death_lag))
+        for key, estimate, _ in risks._ratios(fit, "", design.min_events):
+            found[tuple(key.items())].append(estimate)
+    rows = [dict(key) | pool(each, ratio=True).columns() for key, each in found.items()]
+    times = durations._ratios([durations._fit(each, design) for each in several or [single]], design)
+    return combine([tidy(rows), tidy(times, outcome="hospital")])
+
+
+def _dossier_72(data: Data) -> pd.DataFrame:
+    return dossier72.run(data, dossier72.Design(rate_changes=())).results
+
+
+MODELS: dict[str, Callable[[Data], pd.DataFrame]] = {
+    "bulletin": _bulletin,
+    "boosters": _boosters,
+    "dossier-72": _dossier_72,
+    "dossier-90": _dossier_90,
+    "dossier-96": _dossier_96,
+}
