@@ -1,6 +1,6 @@
 """Bias and coverage of every estimator against the simulation's truth, and the bias that each defect causes.
 
-    python benchmarks/validation.py coverage|imputation|defects [--replicates N] [--models NOTE ...]
+    python benchmarks/validation.py coverage|imputation|subgroups|defects [--replicates N] [--models NOTE ...]
 
 Replicates are kept under --store, so a run resumes. To redo one note, delete its folder there.
 Several processes can share the seeds: --share 1/2 and --share 2/2. docs/validation.md has the results.
@@ -9,6 +9,7 @@ Several processes can share the seeds: --share 1/2 and --share 2/2. docs/validat
 import argparse
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from measure import machine, table
@@ -16,6 +17,7 @@ from measure import machine, table
 from epinotes.evidence import coverage, defects
 from epinotes.evidence.models import MODELS
 from epinotes.evidence.replicates import Experiment, Store
+from epinotes.simulation.parameters import parse
 
 UNLINKED = {"defects.unlinked_stays": 0.25, "defects.unscreened": 0.35, "calendar.end": "2022-01-31"}
 
@@ -23,6 +25,12 @@ UNLINKED = {"defects.unlinked_stays": 0.25, "defects.unscreened": 0.35, "calenda
 PLANS = {
     "coverage": (lambda people: [Experiment("clean", people)], 60_000, 200, list(MODELS)),
     "imputation": (lambda people: [Experiment("imputed", people, UNLINKED)], 60_000, 20, ["dossier-96"]),
+    "subgroups": (
+        lambda people: [Experiment("whole", people, whole=True)],
+        120_000,
+        10,
+        ["boosters", "dossier-90"],
+    ),
     "defects": (defects.experiments, 120_000, 5, [name for name in MODELS if name != "dossier-72"]),
 }
 
@@ -61,12 +69,17 @@ def main():
     parser.add_argument("--replicates", type=int, help="seeds 1 to N")
     parser.add_argument("--people", type=int)
     parser.add_argument("--models", nargs="+", choices=MODELS)
+    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="as in simulate")
     parser.add_argument("--store", type=Path, default=Path(".epinotes/validation"))
     parser.add_argument("--share", default="1/1", metavar="I/N")
     parser.add_argument("--report", action="store_true", help="summarise what is stored, and run nothing")
     args = parser.parse_args()
     make, people, replicates, models = PLANS[args.plan]
-    stores = [Store(args.store, experiment) for experiment in make(args.people or people)]
+    changes = dict(map(parse, args.set))
+    stores = [
+        Store(args.store, replace(each, overrides={**each.overrides, **changes}))
+        for each in make(args.people or people)
+    ]
     seeds, models = range(1, (args.replicates or replicates) + 1), args.models or models
     rank, processes = map(int, args.share.split("/"))
     for seed in () if args.report else seeds[rank - 1 :: processes]:

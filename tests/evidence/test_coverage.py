@@ -48,7 +48,13 @@ def test_a_protection_is_judged_as_its_ratio():
 
 
 def test_a_shift_is_paired_by_seed_and_cell():
-    clean = frame((1, "a", 0.1, 0, 1, 0.2), (2, "a", 0.4, 0, 1, 0.2), (2, "b", nan, nan, nan, 0.2))
-    altered = frame((2, "a", 0.44, 0, 1, 0.2), (1, "a", 0.11, 0, 1, 0.2), (2, "b", 5.0, 0, 9, 0.2))
+    clean = frame((1, "a", 0.1, 0.1, 1, 0.2), (2, "a", 0.4, 0.1, 1, 0.2), (2, "b", nan, nan, nan, 0.2))
+    altered = frame((2, "a", 0.44, 0.1, 1, 0.2), (1, "a", 0.11, 0.1, 1, 0.2), (2, "b", 5.0, 1, 9, 0.2))
     found = coverage.shifts(altered, clean, EVERY).loc["all"]
     assert found.to_dict() == pytest.approx({"replicates": 2, "shift": 10, "shift_error": 0})
+
+
+def test_a_cell_twice_as_precise_weighs_four_times_as_much():
+    clean = frame((1, "a", 1.0, 1 / 2, 2, 1.0), (1, "b", 1.0, 1 / 4, 4, 1.0))
+    altered = clean.assign(value=[1.0, 2.0**5])
+    assert coverage.shifts(altered, clean, EVERY).loc["all", "shift"] == pytest.approx(100)

@@ -59,5 +59,5 @@ def test_unlinked_unvaccinated_people_make_the_vaccine_look_worse():
     }
     summary = defects.summarise(runs)
     # A fifth of the never vaccinated are lost; they are about half of the unvaccinated under Delta.
-    assert 4 < summary.loc[("unlinked-unvaccinated", "Bulletin: ward, Delta"), "shift"] < 30
+    assert 4 < summary.loc[("unlinked-unvaccinated", "Bulletin: symptoms, Delta"), "shift"] < 30
     assert charts.defect_shifts(summary).startswith(b"<?xml")

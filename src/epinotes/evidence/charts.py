@@ -82,8 +82,8 @@ def beside_truth(replicates: pd.DataFrame) -> bytes:
 def defect_shifts(summary: pd.DataFrame) -> bytes:
     """A panel a target of `defects.summarise`, a bar a defect, with one Monte-Carlo error on each side."""
     groups = list(summary.groupby("target", sort=False))
-    columns = min(len(groups), 3)
-    chart, axes = charts.canvas(10 + 42 * ceil(len(groups) / 3), ceil(len(groups) / 3), columns, sharey=True)
+    lines = ceil(len(groups) / 4)
+    chart, axes = charts.canvas(10 + 42 * lines, lines, min(len(groups), 4), sharey=True)
     reach = 1.1 * max((summary["shift"].abs() + summary["shift_error"].fillna(0)).max(), 1)
     for ax, (target, rows) in zip(axes, groups, strict=False):
         names = list(rows.index.get_level_values("defect"))

@@ -3,13 +3,18 @@
 The cells of one replicate share their people, so every Monte-Carlo error takes replicates as its units.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from math import nan, sqrt
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from epinotes.domain.results import KEY
+
+Values: TypeAlias = "pd.Series[float]"
 
 _TESTS = "outcome in ('positive', 'symptomatic')"
 _RISK = "measure == 'relative_risk'"
@@ -27,7 +32,7 @@ ESTIMATORS = {
     "Dossier 72: infections": "measure == 'count' and outcome == 'infections'",
     "Dossier 72: detection, all ages": "measure == 'detection' and age == '15+'",
     "Dossier 72: detection, by age": "measure == 'detection' and age != '15+'",
-    "Dossier 90: matched logit": "measure == 'odds_ratio' and group == ''",
+    "Dossier 90: matched logit": "measure == 'odds_ratio' and group != 'all_controls'",
     "Dossier 90: stratified logit": "measure == 'odds_ratio' and group == 'all_controls'",
     "Dossier 90: Cox": "measure == 'hazard_ratio'",
     "Dossier 90: 1 − OR × HR": f"model == 'dossier-90' and measure == 'protection' and not {_TESTS}",
@@ -59,9 +64,12 @@ def as_ratios(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def mean_by_replicate(values: "pd.Series[float]", seeds: "pd.Series[int]") -> tuple[float, float]:
+def mean_by_replicate(
+    values: Values, seeds: pd.Series[int], weights: Values | float = 1
+) -> tuple[float, float]:
     """The mean of the known values, and its standard error with each seed as a cluster."""
-    sums = values.groupby(seeds).agg(["sum", "count"]).query("count > 0")
+    terms = pd.DataFrame({"sum": values * weights, "count": values.notna() * weights})
+    sums = terms.groupby(seeds).sum().query("count > 0")
     if sums.empty:
         return nan, nan
     mean, size = sums["sum"].sum() / sums["count"].sum(), len(sums)
@@ -69,8 +77,8 @@ def mean_by_replicate(values: "pd.Series[float]", seeds: "pd.Series[int]") -> tu
     return mean, sqrt(squares * size / (size - 1)) / sums["count"].sum() if size > 1 else nan
 
 
-def _percent(name: str, logs: "pd.Series[float]", seeds: "pd.Series[int]") -> dict[str, float]:
-    mean, error = mean_by_replicate(logs, seeds)
+def _percent(name: str, logs: Values, seeds: pd.Series[int], weights: Values | float = 1) -> dict[str, float]:
+    mean, error = mean_by_replicate(logs, seeds, weights)
     return {name: 100 * np.expm1(mean), f"{name}_error": 100 * np.exp(mean) * error}
 
 
@@ -103,12 +111,16 @@ def summarise(replicates: pd.DataFrame, estimators: Mapping[str, str] = ESTIMATO
 
 
 def shifts(altered: pd.DataFrame, clean: pd.DataFrame, targets: Mapping[str, str]) -> pd.DataFrame:
-    """By target, the percentage by which estimate / truth moves from `clean`, on the same seeds and cells."""
-    before = as_ratios(clean)[["seed", *_CELL, "error"]]
-    both = as_ratios(altered).merge(before, on=["seed", *_CELL], suffixes=("", "_clean"))
+    """By target, the percentage by which estimate / truth moves from `clean`, on the same seeds and cells.
+
+    A cell weighs by its precision over all the runs, so that sparse ones do not drown the others.
+    """
+    both = as_ratios(altered).merge(as_ratios(clean), on=["seed", *_CELL], suffixes=("", "_clean"))
+    spread = np.log(both["high"] / both["low"]) + np.log(both["high_clean"] / both["low_clean"])
+    both["weight"] = both.assign(spread=spread).groupby(_CELL)["spread"].transform("mean") ** -2
     summary = {
         name: {"replicates": part["seed"].nunique()}
-        | _percent("shift", part["error"] - part["error_clean"], part["seed"])
+        | _percent("shift", part["error"] - part["error_clean"], part["seed"], part["weight"])
         for name, part in selections(both, targets)
     }
     return pd.DataFrame.from_dict(summary, orient="index")

@@ -24,15 +24,16 @@ DEFECTS: dict[str, dict[str, float]] = {
 """The sizes are those of the `realistic` scenario, except the second, which it does not have."""
 
 _PROTECTED = "status.str.match('complete|booster')"
-_WARD = f"model == 'bulletin' and outcome == 'ward' and {_PROTECTED}"
-_DOSSIER_90 = f"model == 'dossier-90' and group == '' and status != 'complete' and {_PROTECTED}"
-_DOSSIER_96 = f"model == 'dossier-96' and measure == 'relative_risk' and {_PROTECTED}"
+_BULLETIN = f"model == 'bulletin' and {_PROTECTED} and measure == 'relative_risk'"
+_DOSSIER_90 = f"model == 'dossier-90' and {_PROTECTED} and group == '' and status != 'complete'"
+_DOSSIER_96 = f"model == 'dossier-96' and {_PROTECTED} and measure == 'relative_risk'"
 
 TARGETS = {
-    "Bulletin: ward, Delta": f"{_WARD} and measure == 'relative_risk' and variant == 'delta'",
-    "Bulletin: ward, Omicron": f"{_WARD} and measure == 'relative_risk' and variant == 'omicron'",
-    "Bulletin: ward after a test": f"{_WARD} and measure == 'conditional_risk'",
-    "Boosters: ward": "model == 'boosters' and outcome == 'ward' and status.str.startswith('booster')",
+    "Bulletin: symptoms, Delta": f"{_BULLETIN} and outcome == 'symptomatic' and variant == 'delta'",
+    "Bulletin: symptoms, Omicron": f"{_BULLETIN} and outcome == 'symptomatic' and variant == 'omicron'",
+    "Bulletin: ward, both variants": f"{_BULLETIN} and outcome == 'ward'",
+    "Bulletin: ward after a test": f"{_PROTECTED} and measure == 'conditional_risk' and outcome == 'ward'",
+    "Boosters: ward": "model == 'boosters' and outcome == 'ward' and status.str.match('booster')",
     "Dossier 90: OR": f"{_DOSSIER_90} and measure == 'odds_ratio'",
     "Dossier 90: OR × HR, hospital": f"{_DOSSIER_90} and measure == 'protection' and outcome == 'hospital'",
     "Dossier 96: admission": f"{_DOSSIER_96} and outcome == 'hospital'",

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from importlib import import_module
 
 import pandas as pd
 
@@ -85,3 +86,10 @@ MODELS: dict[str, Callable[[Data], pd.DataFrame]] = {
     "dossier-90": _dossier_90,
     "dossier-96": _dossier_96,
 }
+
+
+def whole_study(note: str, data: Data) -> pd.DataFrame:
+    """Everything that the note computes, its subgroups included: several times slower."""
+    study = import_module(f"epinotes.studies.{note.replace('-', '')}")
+    results: pd.DataFrame = study.run(data, study.Design()).results
+    return results

@@ -12,7 +12,7 @@ import pandas as pd
 from epinotes.domain.geography import REGION_OF
 from epinotes.domain.results import KEY, VALUES
 from epinotes.errors import InputError, nearest
-from epinotes.evidence.models import ALL_CONTROLS, MODELS
+from epinotes.evidence.models import ALL_CONTROLS, MODELS, whole_study
 from epinotes.linkage import link
 from epinotes.simulation import simulate
 from epinotes.studies.data import open_data
@@ -39,6 +39,8 @@ class Experiment:
     name: str
     people: int
     overrides: Mapping[str, Any] = field(default_factory=dict)
+    whole: bool = False
+    """Whether to run each note's whole study, rather than its main models."""
 
     def replicate(self, seed: int, models: Iterable[str] = MODELS) -> pd.DataFrame:
         """A row an estimate that has a truth: `seed`, `model`, the key, `value`, `low`, `high`, `truth`."""
@@ -55,7 +57,8 @@ class Experiment:
             )
             truth = pd.read_csv(folder / "truth.csv", keep_default_na=False)
             data = open_data([link(folder, Path(scratch, "linked"), threads=1).folder])
-            parts = [_beside(MODELS[name](data), truth, name) for name in models]
+            found = {name: whole_study(name, data) if self.whole else MODELS[name](data) for name in models}
+        parts = [_beside(results, truth, name) for name, results in found.items()]
         return pd.concat(parts, ignore_index=True).assign(seed=seed)
 
 
@@ -76,7 +79,9 @@ class Store:
             "format_version": FORMAT_VERSION,
             "people": experiment.people,
             "overrides": {**SMALL_COUNTRY, **experiment.overrides},
+            "whole": experiment.whole,
         }
+        settings = json.loads(json.dumps(settings, default=str))  # as it will be read back
         described = self.folder / "experiment.json"
         if not described.exists():
             self.folder.mkdir(parents=True, exist_ok=True)
