@@ -111,3 +111,19 @@ def test_care_homes_are_cumulative_but_for_corrections(tmp_path):
     assert (
         falls(simulate(tmp_path / "b", people=10_000, overrides={"defects.care_home_corrections": 0.5})) > 0
     )
+
+
+def test_linkage_can_fail_for_the_never_vaccinated_alone(tmp_path):
+    overrides = {"defects.unlinked_never_vaccinated": 1.0}
+    folder = simulate(tmp_path / "out", people=2_000, scenario="clean", overrides=overrides)
+    tested, listed, dosed = (
+        set(read(folder, name)["person_id"]) for name in ("tests", "persons", "vaccinations")
+    )
+    assert tested & listed <= dosed
+    assert len(tested - listed) == pytest.approx(len(listed - dosed), rel=0.05)
+
+
+def test_a_department_of_weight_zero_is_not_in_the_census(tmp_path):
+    overrides = {"population.departments": [int(code == "75") for code in sorted(REGION_OF)]}
+    folder = simulate(tmp_path / "out", people=1_000, scenario="clean", overrides=overrides)
+    assert set(read(folder, "population")["department"]) == {"75"}
