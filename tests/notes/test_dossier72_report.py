@@ -1,15 +1,11 @@
 import re
 from dataclasses import replace
-from datetime import date
 
 import pandas as pd
 import pytest
 from reporting import exhibits, flat, read_results, run_report
 
-from epinotes.domain.results import WITHHELD, tidy
-from epinotes.exhibits.figures import release
 from epinotes.linkage import Linked
-from epinotes.notes.dossier72.secrecy import withhold_derived
 from epinotes.studies.dossier72 import study
 
 OWED = [*(f"fig-{rank}" for rank in range(1, 13)), "fig-e5", "fig-a2", "tbl-1", "tbl-a1"]
@@ -35,17 +31,6 @@ def test_registers_feed_every_exhibit_and_secrecy_holds(small_linked, tmp_path):
     inferred = results.query("outcome == 'infections' or measure in ('detection', 'hospitalisation_rate')")
     met = inferred.merge(hidden[["age", "group", "period"]])
     assert len(met) > 20 and met["value"].isna().all()
-
-
-def test_an_estimate_goes_with_a_count_that_is_withheld_only_as_cover():
-    admitted = {"15-29": 4, "30-39": 40, "40-49": 90, "15+": 134}
-    rows = [
-        {"measure": "count", "outcome": "hospital", "age": age, "value": n} for age, n in admitted.items()
-    ]
-    rows += [{"measure": "detection", "age": age, "value": 50, "n": 1000} for age in admitted]
-    periods = {"p1": (date(2020, 5, 25), date(2020, 6, 21))}
-    figures = release(withhold_derived(tidy(rows, period="p1"), 11, periods), 11, periods)
-    assert figures.where(measure="detection", flag=WITHHELD).values("age") == ["15-29", "30-39", "15+"]
 
 
 def test_registers_without_a_survey_or_care_homes_say_so(small_linked, tmp_path, monkeypatch):

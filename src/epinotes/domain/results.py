@@ -4,15 +4,17 @@ The first eight columns are the key of `results.csv`. Two more keys, `item` and 
 that only an exhibit shows (a pathway, a rule, a point of a curve); those rows stay out of `results.csv`.
 An empty key means "not broken down": the row is the total over that key.
 
-`n` and `base` are never published. They tell statistical secrecy what a figure rests on:
+The last columns are never published. They tell statistical secrecy what a figure rests on:
 
 - `n`: the number of people or events behind it (a count's own value, a share's or a rate's numerator, the
   stays behind a median, the events behind a model's estimate). NaN when it tells nothing of anyone;
 - `base`: for a share, the number that `n` is a part of;
-- `days`: for a point of a series, how many days ending on `date` it covers (7 for a week or a rolling mean).
+- `days`: for a point of a series, how many days ending on `date` it covers (7 for a week or a rolling mean);
+- `uses`: for an estimate, the counts under other keys that it would give back. See `uses`.
 """
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,10 +24,18 @@ KEY = ("measure", "outcome", "scope", "variant", "age", "status", "group", "peri
 FULL_KEY = (*KEY, "item", "date")
 VALUES = ("value", "low", "high")
 SUPPORT = ("n", "base", "days")
-COLUMNS = (*FULL_KEY, *VALUES, "flag", *SUPPORT)
+COLUMNS = (*FULL_KEY, *VALUES, "flag", *SUPPORT, "uses")
 
 NOT_ESTIMABLE = "not_estimable"
 WITHHELD = "withheld"
+
+
+def uses(**keys: str | Sequence[str]) -> str:
+    """Names the counts, shares or rates that a row is worked out from: it is withheld with any of them.
+
+    They have the row's own keys, but for those given here. Lists are crossed.
+    """
+    return json.dumps({name: [codes] if isinstance(codes, str) else codes for name, codes in keys.items()})
 
 
 def tidy(rows: pd.DataFrame | Iterable[dict[str, Any]], **constant: Any) -> pd.DataFrame:
@@ -33,7 +43,7 @@ def tidy(rows: pd.DataFrame | Iterable[dict[str, Any]], **constant: Any) -> pd.D
     given = (rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows))).assign(**constant)
     size = len(given)
     out: dict[str, Any] = {}
-    for name in (*KEY, "item", "flag"):
+    for name in (*KEY, "item", "flag", "uses"):
         codes = given[name].to_numpy(object) if name in given else np.full(size, "", object)
         out[name] = np.where(pd.isna(codes), "", codes).astype(str).astype(object)
     days = pd.to_datetime(given["date"]) if "date" in given else pd.Series(pd.NaT, range(size))

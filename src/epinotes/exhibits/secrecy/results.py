@@ -1,7 +1,10 @@
 """Secrecy for a note's tidy results."""
 
-from collections.abc import Mapping
+import json
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
 from datetime import date
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -26,6 +29,7 @@ def protect(results: pd.DataFrame, secrecy: int, periods: Periods) -> pd.DataFra
     others = (base - n).where(out["measure"].isin(["share", "conditional_risk"]))
     withheld = _small(n, secrecy) | _small(base, secrecy) | _small(others, secrecy)
     withheld |= _revealing(out, secrecy, periods)
+    withheld |= _worked_out(out, withheld)
     out.loc[withheld, list(VALUES)] = np.nan
     out.loc[withheld, "flag"] = WITHHELD
     return out
@@ -59,23 +63,34 @@ def _revealing(results: pd.DataFrame, secrecy: int, periods: Periods) -> "pd.Ser
     sums = find_sums(
         [places[row] for row in rows], results["n"].to_numpy()[rows].tolist(), shared[rows].tolist(), secrecy
     )
-    hidden = [rows[cell] for cell in withhold(sums, secrecy, len(rows)) if cell < len(rows)]
 
     # A ratio does not say which cell its base is, so the base is recognised by its value.
     time, outcome = extents["time"].tolist(), results["outcome"].tolist()
-    hidden_places = {places[row] for row in hidden}
-    at_the_time = {(time[row], n[row]) for row in hidden}
-    of_the_outcome = {(outcome[row], n[row]) for row in hidden}
-    return pd.Series(
-        [
-            (places[row] in hidden_places and n[row] == n[row])
-            or (time[row], base[row]) in at_the_time
-            or (
-                measure == "change"
-                and not of_the_outcome.isdisjoint((outcome[row], count) for count in (n[row], base[row]))
-            )
-            for row, measure in enumerate(results["measure"])
-        ],
-        results.index,
-        dtype=bool,
-    )
+    telling: dict[Hashable, set[int]] = defaultdict(set)
+    for row, measure in enumerate(results["measure"]):
+        signs: list[Hashable] = [(time[row], base[row])]
+        signs += [places[row]] if n[row] == n[row] else []
+        signs += [(outcome[row], n[row]), (outcome[row], base[row])] if measure == "change" else []
+        for sign in signs:
+            telling[sign].add(row)
+    lost = [telling[places[row]] | telling[time[row], n[row]] | telling[outcome[row], n[row]] for row in rows]
+    hidden = np.zeros(len(results), bool)
+    for cell in withhold(sums, secrecy, [len(each) for each in lost]):
+        if cell < len(rows):
+            hidden[list(lost[cell])] = True
+    return pd.Series(hidden, results.index)
+
+
+def _worked_out(results: pd.DataFrame, withheld: "pd.Series[bool]") -> "pd.Series[bool]":
+    """The rows that say they use a count which is withheld, be it only as cover."""
+    names = [name for name in FULL_KEY if name not in ("measure", "date")]
+    counts = results.loc[withheld & results["measure"].isin(COUNTS), names]
+    hidden = set(counts.itertuples(index=False, name=None))
+
+    def reveals(used: str, *own: str) -> bool:
+        others = json.loads(used)
+        keys = product(*(others.get(name, [code]) for name, code in zip(names, own, strict=True)))
+        return not hidden.isdisjoint(keys)
+
+    rows = results[["uses", *names]].itertuples(index=False, name=None)
+    return pd.Series([bool(row[0]) and reveals(*row) for row in rows], results.index, dtype=bool)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import combinations
 
 from epinotes.exhibits.secrecy.nesting import Extent
 
@@ -41,8 +42,20 @@ def find_sums(places: Sequence[Place], counts: Sequence[float], bases: Sequence[
                 cells = [line[part] for part in parts]
                 if total is not None:
                     _tie(sums, line[total], cells, secrecy)
-                elif abs((whole := sum(counts[cell] for cell in cells)) - bases[cells[0]]) <= DUST:
-                    sums.equations.append([sums.add(whole), *cells])
+                # Any one share and its count tell the base, even if it is printed nowhere.
+                whole = sum(counts[cell] for cell in cells)
+                printed = total is not None and abs(counts[line[total]] - whole) <= DUST
+                if len(cells) > 1 and not printed and abs(whole - bases[cells[0]]) <= DUST:
+                    sums.equations.append([known := sums.add(whole), *cells])
+                    if total is not None:
+                        _tie(sums, line[total], [known], secrecy)
+    # A rate may count fewer people than the count of the same key, as where a region has no census.
+    twins: dict[Place, list[int]] = defaultdict(list)
+    for cell, place in enumerate(places):
+        twins[place].append(cell)
+    for cells in twins.values():
+        for larger, smaller in combinations(sorted(cells, key=lambda cell: -counts[cell]), 2):
+            _tie(sums, larger, [smaller], secrecy)
     return sums
 
 

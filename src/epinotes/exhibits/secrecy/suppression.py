@@ -1,7 +1,7 @@
 """Withhold further counts until no small one follows from those that remain."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy.linalg import null_space
@@ -11,10 +11,13 @@ from scipy.sparse.csgraph import connected_components
 from epinotes.exhibits.secrecy.sums import DUST, Sums
 
 
-def withhold(sums: Sums, secrecy: int, printed: int) -> set[int]:
-    """The positions to withhold. Only the first `printed` counts can be chosen as cover, and never a zero."""
+def withhold(sums: Sums, secrecy: int, figures: Sequence[int]) -> set[int]:
+    """The positions to withhold. `figures` tells how many go with each printed count; these come first.
+
+    Only a printed count can be chosen as cover, and never a zero.
+    """
     small = {cell for cell, count in enumerate(sums.counts) if DUST < count < secrecy}
-    table = _Table(sums, secrecy, printed)
+    table = _Table(sums, secrecy, figures)
     table.hide(small)
     # Covering each equation is not enough: several together can still give a count away.
     while cover := {cell for cell in map(table.nearest_cover, table.solvable() & small) if cell is not None}:
@@ -23,13 +26,9 @@ def withhold(sums: Sums, secrecy: int, printed: int) -> set[int]:
 
 
 class _Table:
-    def __init__(self, sums: Sums, secrecy: int, printed: int) -> None:
-        self.counts, self.equations, self.secrecy, self.printed = (
-            sums.counts,
-            sums.equations,
-            secrecy,
-            printed,
-        )
+    def __init__(self, sums: Sums, secrecy: int, figures: Sequence[int]) -> None:
+        self.counts, self.equations, self.secrecy = sums.counts, sums.equations, secrecy
+        self.worth = [count * times for count, times in zip(self.counts, figures, strict=False)]
         self.hidden: set[int] = set()
         self.equations_of: list[list[int]] = [[] for _ in self.counts]
         for number, cells in enumerate(self.equations):
@@ -54,14 +53,32 @@ class _Table:
             return len(hidden) == 1
         return len(hidden) == 1 or DUST < sum(self.counts[cell] for cell in hidden) < self.secrecy
 
-    def _cover(self, cells: Iterable[int]) -> int | None:
-        """The smallest count that is still shown; of equal ones, a part rather than its total."""
-        shown = [
+    def _shown(self, cells: Iterable[int]) -> list[int]:
+        return [
             cell
             for cell in cells
-            if cell < self.printed and cell not in self.hidden and self.counts[cell] > DUST
+            if cell < len(self.worth) and cell not in self.hidden and self.counts[cell] > DUST
         ]
-        return min(reversed(shown), key=self.counts.__getitem__, default=None)
+
+    def _cover(self, cells: Iterable[int]) -> int | None:
+        """The cheapest count that is still shown; of equal ones, a part rather than its total."""
+        return min(reversed(self._shown(cells)), key=self._cost, default=None)
+
+    def _cost(self, start: int) -> float:
+        """What goes with a count: the counts equal to it, and a cover in each sum that had none."""
+        same, opened = [start], set()
+        for cell in same:
+            for number in self.equations_of[cell]:
+                if self.hidden.isdisjoint(self.equations[number]):
+                    opened.add(number)
+                    if len(pair := self._shown(self.equations[number])) == 2:
+                        same += [other for other in pair if other not in same]
+        covers = {
+            min(others, key=self.worth.__getitem__)
+            for number in opened
+            if (others := [cell for cell in self._shown(self.equations[number]) if cell not in same])
+        }
+        return sum(self.worth[cell] for cell in (*same, *covers))
 
     def nearest_cover(self, start: int) -> int | None:
         seen, ring = {start}, [start]

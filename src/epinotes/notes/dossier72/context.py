@@ -6,7 +6,6 @@ from math import floor, isnan, log10
 from epinotes.exhibits import french
 from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.french import NBSP, Text
-from epinotes.notes.dossier72.secrecy import withhold_derived
 from epinotes.notes.note import Note
 from epinotes.studies import dossier72
 from epinotes.studies.dossier72.design import SURVEYED
@@ -22,9 +21,10 @@ class Dossier:
         self.design, self.edition, self.simulated = note.design, study.edition, note.simulated
         self.periods = self.edition.periods
         self.first, *_, self.last = [*self.periods, *self.periods]
-        results = withhold_derived(study.results, note.secrecy, self.periods)
         sources = self._sources("survey", "hospital", "tests", "care_homes")
-        self.figures = note.publish(results, source=sources, periods=self.periods)
+        self.figures = note.publish(
+            study.results, source=sources, periods=self.periods, end=self.edition.tested.end
+        )
         self.wave = self.figures.where(measure="hospitalisation_rate", outcome="", period="wave1", item="")
         self.detection = self.figures.where(measure="detection", item="")
 

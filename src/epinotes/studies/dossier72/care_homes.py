@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 
 from epinotes.domain import geography, weeks
-from epinotes.domain.results import tidy
+from epinotes.domain.results import tidy, uses
 from epinotes.estimators.survey import clustered_proportion
 from epinotes.studies.dossier72.design import AGES, Design
 from epinotes.studies.dossier72.events import ELSEWHERE, Events, share_out
 
 COUNTS = ["possible", "confirmed", "hospitalised", "deaths_on_site", "deaths_in_hospital"]
+_DECLARED = ("declared_cases", "declared_admissions")
 _EPISODE = ["facility", "episode"]
 
 
@@ -79,10 +80,11 @@ def rates(found: pd.DataFrame, design: Design) -> pd.DataFrame:
             homes = part.groupby("facility")[["cases", *COUNTS]].sum()
             key, (cases, admitted) = {"period": wave, "item": item}, homes[["cases", "hospitalised"]].sum()
             rate = clustered_proportion(homes["hospitalised"], homes["cases"], design.min_events).times(100)
+            support = {"n": admitted, "base": cases, "uses": uses(outcome=_DECLARED)}
             rows += [
                 key | {"measure": "count", "outcome": "declared_cases", "value": cases},
                 key | {"measure": "count", "outcome": "declared_admissions", "value": admitted},
-                key | {"measure": "hospitalisation_rate", "n": admitted, "base": cases, **rate.columns()},
+                key | {"measure": "hospitalisation_rate", **support, **rate.columns()},
             ]
         homes = chosen.groupby("facility")[COUNTS].sum()
         on_site, deaths = homes["deaths_on_site"], homes["deaths_on_site"] + homes["deaths_in_hospital"]

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from epinotes.domain.results import uses
 from epinotes.estimators import intervals
 from epinotes.estimators.intervals import Estimate, Z, from_log
 from epinotes.estimators.survey import Totals
 from epinotes.studies.dossier72 import published
 from epinotes.studies.dossier72.design import AGES, CHILDREN, SURVEYED
-from epinotes.studies.dossier72.first_wave import FirstWave
+from epinotes.studies.dossier72.first_wave import FirstWave, counts_behind
 
 Rows = Iterator[dict[str, Any]]
 ByAge = Mapping[str, "pd.Series[float]"]
@@ -107,7 +108,7 @@ def among_positives(admitted: ByAge, positives: ByAge, min_events: int) -> Rows:
             rate = (
                 intervals.count(top).times(100 / bottom).columns() if min(top, bottom) >= min_events else {}
             )
-            yield row | {"n": top, "base": bottom, **rate}
+            yield row | {"n": top, "base": bottom, "uses": uses(outcome=("hospital", "positive")), **rate}
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,7 @@ class Inference:
                 positive = total(self.positives[period], band)
                 found = detection(positive, infections, self.min_events)
                 row = key | {"period": period, "base": total(admitted, band)}
+                row["uses"] = counts_behind(band, period, summed=True)
                 yield row | {"measure": "detection", "n": positive, **found.columns()}
                 row |= {"outcome": "infections", "n": infections.value}
                 yield row | {"measure": "count", **infections.columns()}
@@ -143,6 +145,7 @@ class Inference:
             if self.first is not None:
                 infections = multipliers.infections(band, self.min_events, first=self.first, after=self.after)
                 row = key | {"outcome": "infections", "period": "full", "n": infections.value}
+                row["uses"] = counts_behind(band, *self.admitted, summed=True)
                 yield row | {"measure": "count", "base": total(self.first, band), **infections.columns()}
                 if band == SURVEYED and self.population:
                     yield row | {"measure": "share", **infections.times(100 / self.population).columns()}

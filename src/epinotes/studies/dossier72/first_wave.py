@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.optimize import approx_fprime
 
 from epinotes.domain import geography
-from epinotes.domain.results import tidy
+from epinotes.domain.results import tidy, uses
 from epinotes.estimators.intervals import Estimate, Z, from_log
 from epinotes.estimators.survey import Totals
 from epinotes.studies.dossier72.design import AGES, SURVEYED, Design
@@ -17,6 +17,17 @@ from epinotes.studies.dossier72.events import during, mainland
 from epinotes.studies.dossier72.serosurvey import DOMAINS, SERA, SEXES, ZONES, Domain, Serosurvey, belongs
 
 Rows = Iterator[dict[str, Any]]
+
+
+def counts_behind(band: str, *periods: str, groups: Sequence[str] = ("",), summed: bool = False) -> str:
+    """The `uses` of what is worked out from the first wave's rates, `summed` over ages or not."""
+    return uses(
+        outcome=("hospital", "positive", "antibodies"),
+        age=(band, *AGES) if summed and band == SURVEYED else band,
+        group=groups,
+        period=("wave1", "survey", *periods),
+        item="",
+    )
 
 
 def hospitalisation_rate(admitted: float, others: float, error: float) -> Estimate:
@@ -54,18 +65,21 @@ class FirstWave:
         for domain in DOMAINS:
             key = {"age": domain[0], "group": domain[1], "period": "wave1"}
             rate, admitted = self.rate(domain, self.others), self.admitted[domain]
-            yield key | {"measure": "hospitalisation_rate", "n": self.support[domain], **rate.columns()}
+            support = {"n": self.support[domain], "uses": counts_behind(domain[0], groups=[domain[1]])}
+            yield key | {"measure": "hospitalisation_rate", **support, **rate.columns()}
             if domain[1]:
                 count = admitted if admitted >= 0 else np.nan
                 yield key | {"measure": "count", "outcome": "hospital", "value": count}
             else:
                 value, high, low = (100 * admitted / bound for bound in rate[:3])
                 bounds = {"value": value, "low": low, "high": high}
-                yield key | {"measure": "count", "outcome": "infections", "base": admitted, **bounds}
+                support = {"base": admitted, "uses": counts_behind(domain[0], summed=True)}
+                yield key | {"measure": "count", "outcome": "infections", **support, **bounds}
 
     def _ratios(self) -> Rows:
         for group, reference in (("male", "female"), ("north", "south")):
             key = {"measure": "relative_risk", "outcome": "hospital", "age": SURVEYED, "period": "wave1"}
+            key["uses"] = counts_behind(SURVEYED, groups=(group, reference))
             for item, bands in (("", (SURVEYED,)), ("adjusted:age", AGES)):
                 support = min(self.support[SURVEYED, group], self.support[SURVEYED, reference])
                 ratio = self._ratio(group, reference, bands)

@@ -17,7 +17,7 @@ from epinotes.studies.dossier72.design import AGES, CHILDREN, PUBLISHED_END, SUR
 from epinotes.studies.dossier72.detection import Inference, Multipliers
 from epinotes.studies.dossier72.edition import OPEN_KINDS, Edition, Inputs, first_admission, gather
 from epinotes.studies.dossier72.events import Events, by_age, during, mainland
-from epinotes.studies.dossier72.first_wave import FirstWave
+from epinotes.studies.dossier72.first_wave import FirstWave, counts_behind
 from epinotes.studies.periods import Period
 
 BORDERLINE_BOUNDS = {"borderline_0": 0.0, "borderline_1": 1.0}
@@ -117,6 +117,7 @@ def _first_wave_infections(multipliers: Multipliers, inference: Inference) -> It
         for band in (SURVEYED, *AGES):
             infections = multipliers.infections(band, inference.min_events, first=inference.first)
             key = {"measure": "count", "outcome": "infections", "age": band, "period": "wave1"}
+            key["uses"] = counts_behind(band, summed=True)
             yield key | {"base": detection.total(inference.first, band), **infections.columns()}
 
 
@@ -125,5 +126,6 @@ def _borderline_bounds(wave: FirstWave, inference: Inference) -> Iterator[dict[s
         others = wave.survey.infected([fraction])
         for band in (SURVEYED, *AGES):
             key = {"measure": "hospitalisation_rate", "age": band, "group": group, "period": "wave1"}
+            key["uses"] = counts_behind(band)
             yield key | {"n": wave.support[band, ""], **wave.rate((band, ""), others).columns()}
         yield from inference.rows(Multipliers.surveyed(wave, others), group=group)

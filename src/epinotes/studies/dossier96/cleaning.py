@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from epinotes.domain.results import tidy
+from epinotes.domain.results import tidy, uses
 from epinotes.linkage import Linked
 from epinotes.linkage.attrition import TABLE_A1
 from epinotes.studies.dossier96.design import Edition
@@ -40,5 +40,5 @@ def _lines(counts: "pd.Series[float]") -> Iterator[dict[str, Any]]:
     yield {"group": "a1", "value": counts.sum()}
     for rule, count in counts.items():
         yield {"group": "a1", "item": f"rule:{rule}", "value": count}
-        # The same count again for results.csv. `base` makes secrecy withhold it whenever the first is.
-        yield {"group": f"a1_{rule}", "value": count, "base": count}
+        # The same count again for results.csv.
+        yield {"group": f"a1_{rule}", "value": count, "uses": uses(group="a1", item=f"rule:{rule}")}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epinotes.domain.geography import REGIONS
-from epinotes.domain.results import combine, tidy
+from epinotes.domain.results import combine, tidy, uses
 from epinotes.estimators.intervals import Estimate, from_log
 from epinotes.studies.dossier96.cohort import UNKNOWN
 from epinotes.studies.dossier96.design import AGES, STATUSES, VARIANTS, WAVES, Design
@@ -53,7 +53,7 @@ def _places(stays: pd.DataFrame) -> "pd.Series[str]":
 def describe(stays: pd.DataFrame, design: Design) -> pd.DataFrame:
     """`stays` are those of the two cohorts, after the single imputation."""
     patients = tidy(_patients(stays))
-    # Deaths again under their own outcome, for results.csv. `base` ties their secrecy to that of the first.
+    # Deaths again under their own outcome, for results.csv.
     deaths = patients[(patients["item"] == "exit:DC") & (patients["measure"] == "count")]
     others = [
         *_quality(stays),
@@ -64,7 +64,7 @@ def describe(stays: pd.DataFrame, design: Design) -> pd.DataFrame:
     return combine(
         [
             patients,
-            deaths.assign(outcome="death", item="", base=deaths["n"]),
+            deaths.assign(outcome="death", item="", uses=uses(outcome="hospital", item="exit:DC")),
             tidy(others, outcome="hospital"),
         ]
     )
@@ -94,7 +94,6 @@ def _quality(stays: pd.DataFrame) -> Rows:
         for item, chosen in {
             "status:imputed": rows["status_imputed"],
             "variant:imputed": rows["variant_imputed"],
-            "length:zero": rows["days"] == 0,
         }.items():
             yield from part(chosen.sum(), len(rows), period=str(wave), item=item)
         yield from part((~rows["ended"]).sum(), len(rows), period=str(wave), group="ongoing")
@@ -130,7 +129,7 @@ def _pathways(stays: pd.DataFrame, named: int) -> Rows:
             .sort_index()
             .sort_values(ascending=False, kind="stable")
         )
-        top = list(ranked.index[:named])
+        top = sorted(ranked.index[:named])  # in order of size, the rows would rank the withheld counts
         pathway = rows["pathway"].where(rows["ended"] & rows["pathway"].isin(top), OTHER_PATHWAYS)
         for wave, name in product(WAVES, (*top, OTHER_PATHWAYS)):
             count = ((rows["wave"] == wave) & (pathway == name)).sum()
