@@ -84,7 +84,7 @@ def own_logit():
     from epinotes import fit_conditional_logit
 
     def run(data):
-        fit = fit_conditional_logit(data, case="case", sets="set", terms="status")
+        fit = fit_conditional_logit(data, case="case", sets="set", terms="status", min_events=1)
         return _logs(fit.ratio("status", level) for level in _others(data["status"]))
 
     return run
@@ -213,7 +213,7 @@ def compare(name, size, fraction, path):
         print(f"Target, {comparison.target} times faster in under 1 GB: {'met' if met else 'MISSED'}.")
         passed &= met
     if name == "logit" and fraction:
-        print(f"\nstatsmodels is timed on {fraction:.0%} of the published number of sets.")
+        print(f"\nstatsmodels is timed on {fraction:.1%} of the published number of sets.")
         few = comparison.data(np.random.default_rng(0), fraction)
         passed &= race(name, few, [comparison.library[0]], path)[0]
     return passed

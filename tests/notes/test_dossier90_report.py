@@ -48,7 +48,17 @@ def test_registers_feed_every_exhibit_and_every_key(report, study, small_registe
     small = study.results.query("item == '' and date.isna() and 0 < n < 11").set_index(list(KEY))
     assert len(small) and set(results.loc[small.index, "flag"]) == {"withheld"}
     counts = pd.read_csv(tmp_path / "data/fig-selection.csv").query("measure == 'count'")["value"]
-    assert not counts.diff().abs().between(1, 10).any()
+    assert not counts.dropna().diff().abs().between(1, 10).any()
+
+
+def test_a_rule_that_removes_three_cases_hides_them_and_not_the_sample(report, study, tmp_path):
+    results = study.results.copy()
+    size = results.query("item == 'remaining:cases_scheme'")["n"].iloc[0]
+    results.loc[results["item"] == "remaining:cases_described", ["value", "n"]] = size + 3
+    report(results, secrecy=11)
+    flow = pd.read_csv(tmp_path / "data/fig-selection.csv").set_index(["item", "measure"])
+    assert set(flow.loc["remaining:cases_described", "flag"]) == {"withheld"}
+    assert flow.loc[("remaining:cases_scheme", "count"), "value"] == size
 
 
 @pytest.mark.parametrize(
@@ -81,7 +91,8 @@ def test_bare_registers_that_stop_in_the_first_period_still_make_a_note(tmp_path
     linked = written.link(tmp_path, without=("comorbidity", "screening", "reason"))
     text = flat(whole(run_report("dossier-90", tmp_path, data=str(linked.folder))))
     assert "ne disent rien des comorbidités" in text and "les variants ne sont pas distingués" in text
-    assert "deux fois, du" not in text and "relève du secret statistique" in text
+    assert "deux fois, du" not in text and "ne peut pas être estimée" in text
+    assert set(pd.read_csv(tmp_path / "data/fig-selection.csv")["flag"]) == {"withheld"}
 
 
 def test_open_data_gives_a_short_edition_that_says_what_it_lacks(open_data, tmp_path):

@@ -15,7 +15,15 @@ from scipy.special import chdtrc
 
 from epinotes.errors import DataWarning, InputError
 from epinotes.estimators import terms as coding
-from epinotes.estimators.likelihood import Maximum, Point, check_engine, from_library, invert, maximise
+from epinotes.estimators.likelihood import (
+    Maximum,
+    Point,
+    check_engine,
+    from_library,
+    invert,
+    maximise,
+    nowhere,
+)
 from epinotes.estimators.poisson import Engine
 from epinotes.estimators.ratios import RatioFit
 from epinotes.estimators.terms import Array, Codes, Columns, Mask, Term
@@ -159,7 +167,8 @@ def fit_cox(
         used = used[np.bincount(term.codes[used], ended[used])[term.codes[used]] > 0]
     model = _Likelihood([term.of(used) for term in coded], time[used], ended[used], copies[used])
     matrix = model.matrix
-    maximum = maximise(model.evaluate, matrix.shape[1])
+    width = matrix.shape[1]
+    maximum = maximise(model.evaluate, width) if events.sum() >= min_events else nowhere(width)
     if engine == "reference":
         each = np.repeat(np.arange(len(used)), copies[used].astype(np.intp))
         maximum = from_library(

@@ -16,7 +16,7 @@ AGED = dict(
 
 
 def _absent(figure: Figure) -> str:
-    return "relève du secret statistique" if figure.flag == WITHHELD else "ne peut pas être estimée"
+    return "est couverte par le secret statistique" if figure.flag == WITHHELD else "ne peut pas être estimée"
 
 
 def effect(figure: Figure) -> str:

@@ -55,7 +55,7 @@ def first_period(d: Dossier) -> Text:
         )
     if recent:
         steps += [
-            "Les deux premières semaines servent de contrôle, car le vaccin n’a guère eu le temps d’agir :",
+            "Les tout premiers jours servent de contrôle, car le vaccin n’a guère eu le temps d’agir :",
             f"l’estimation y est de {recent.with_interval()}.",
             "Cet écart à zéro peut traduire un début d’immunité, mais aussi une différence entre vaccinés et "
             "non-vaccinés que l’appariement ne corrige pas."

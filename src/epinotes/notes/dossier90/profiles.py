@@ -148,7 +148,7 @@ def two_ratios(d: Dossier) -> Exhibit:
         _draw(ax, [Series(figures, palette.OUTCOME[outcome])])
         charts.log_axis(ax, marks.bounds(data), "y", ticks=7)
         charts.panel_title(ax, title, f"{unit}, échelle logarithmique")
-    title = "Les deux étages de la protection contre l’hospitalisation"
+    title = "Les deux étages de l’effet sur l’hospitalisation"
     return Exhibit("fig-4", title, chart, data, aloud(hazards[4], *hazards, *odds), d.champ(), _NOTE)
 
 

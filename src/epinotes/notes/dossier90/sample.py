@@ -182,8 +182,13 @@ def balance(d: Dossier) -> Exhibit:
     if (first := d.edition.periods["wave3"]) != d.edition.periods["full"]:
         traits[f"Test jusqu’au {french.day(first.end, year=False)}"] = {"period": "wave3"}
 
+    def share(outcome: str, item: str, keys: dict[str, str]) -> Figure:
+        dated = {"date": first.end} if "period" in keys else {}
+        figure = d.figures.get(measure="share", outcome=outcome, item=item, **_field(d) | keys | dated)
+        return Figure(flag=WITHHELD, key=figure.key) if d.count(outcome, item).flag == WITHHELD else figure
+
     def side(keys: dict[str, str], item: str, when: str) -> Sequence[Cell]:
-        case, control = (d.get("share", outcome, item=item, **keys) for outcome in _SIDES)
+        case, control = (share(outcome, item, keys) for outcome in _SIDES)
         gap = d.get("standardised_difference", "", item=f"matching:{when}", **keys)
         if case.flag == WITHHELD and item:  # matched controls repeat their cases' shares
             control = Figure(flag=WITHHELD, key=control.key)
@@ -197,7 +202,7 @@ def balance(d: Dossier) -> Exhibit:
             [
                 *side(keys, "", "before"),
                 *side(keys, "matched:yes", "after"),
-                Cell(d.get("share", "symptomatic", item="matched:no", **keys), 1),
+                Cell(share("symptomatic", "matched:no", keys), 1),
             ],
         )
         for label, keys in traits.items()

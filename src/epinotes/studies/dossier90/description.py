@@ -110,13 +110,17 @@ def balance(sample: pd.DataFrame, matched: Matched, edition: Edition) -> Rows:
     left, cases = len(matched.unmatched), sample["positive"].sum()
     whole = {"age": edition.age, "period": "full", "outcome": "symptomatic", "item": "matched:no"}
     yield whole | {"measure": "share", "value": _percent(left, cases), "n": left, "base": cases}
+    # Dated, the first period's share stays out of results.csv: the table withholds it with its base.
+    first = edition.periods["wave3"]
+    dated = {"wave3": {"date": first.end, "days": first.days}}
     shares: dict[tuple[str, str], list[float]] = {}
     for (outcome, item), rows in columns.items():
         once = ~rows["row"].duplicated()  # secrecy counts a control once, however often it was drawn
         for (name, code), has in _traits(rows, edition).items():
             shares.setdefault((name, code), []).append(share := _percent(has.sum(), len(has)))
             key = {"age": edition.age, "period": "full", "outcome": outcome, "item": item, name: code}
-            yield key | {"measure": "share", "value": share, "n": has[once].sum(), "base": once.sum()}
+            support = {"n": has[once].sum(), "base": once.sum()}
+            yield key | dated.get(code, {}) | support | {"measure": "share", "value": share}
     for (name, code), (a, b, c, d, _) in shares.items():
         spread = np.sqrt((a * (100 - a) + b * (100 - b)) / 2) or np.nan
         for item, gap in (("matching:before", a - b), ("matching:after", c - d)):
