@@ -111,7 +111,7 @@ def _term(data: pd.DataFrame, name: str, reference: Hashable) -> Term:
     codes: Codes
     levels: list[Hashable]
     if isinstance(values.dtype, pd.CategoricalDtype):
-        codes, levels = values.cat.codes.to_numpy(np.intp), list(values.cat.categories)
+        codes, levels = np.asarray(values.cat.codes, np.intp), list(values.cat.categories)
     elif values.dtype.kind in "biuf" and (values.dtype == bool or values.isin([0, 1]).all()):
         codes, levels = values.to_numpy(np.intp), [False, True] if values.dtype.kind == "b" else [0, 1]
     elif reference is None and values.dtype.kind in "iufmM":
