@@ -77,7 +77,7 @@ def test_anything_that_it_depends_on_links_again(registers, out, change, monkeyp
     elif change == "mapping":
         (registers / "mapping.yml").write_text("format_version: 1\n")
     elif change == "origin":
-        (registers / "simulation.json").write_text("{}")
+        monkeypatch.setattr("epinotes.sources.registers.origin_of", lambda *_: "simulated")
     elif change == "table":
         (registers / "pmsi.csv").write_text("date,admissions\n2021-06-01,3\n")
     elif change == "sql":

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 from linkage.patients import Patients
 
+from epinotes import replacing
 from epinotes.cli import main
 from epinotes.domain import statuses
 from epinotes.domain.results import FULL_KEY
 from epinotes.errors import InputError
 from epinotes.sources import drees_labels
 from epinotes.studies import boosters, bulletin
-from epinotes.studies import export as exporting
 from epinotes.studies.bulletin.curves import curves
 from epinotes.studies.bulletin.description import last_weeks, window
 from epinotes.studies.bulletin.edition import frame_edition
@@ -149,7 +149,7 @@ def test_bad_usage_writes_nothing(ward, tmp_path):
     (tmp_path / "empty").mkdir()
     (tmp_path / "newer").mkdir()
     (tmp_path / "newer" / ".export.json").write_text(
-        f'{{"format_version": {exporting.FORMAT_VERSION + 1}, "sha256": []}}'
+        f'{{"format_version": {replacing.FORMAT_VERSION + 1}, "sha256": []}}'
     )
     for source, target, options, message in [
         (ward, ward / "public", {}, "among the inputs"),

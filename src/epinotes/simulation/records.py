@@ -26,7 +26,10 @@ _SETTLED = 30 * MINUTES
 
 
 def pseudonyms(number: Array, alias: Array | int = _TRUE) -> pa.Array:
-    """Sixteen hexadecimal characters. SplitMix64's finaliser is one-to-one, so no two people collide."""
+    """Sixteen hexadecimal characters. SplitMix64's finaliser is one-to-one, so no two people collide.
+
+    `sources.origin` recognises simulated people by undoing it.
+    """
     x = (number * 4 + alias + 1).astype(np.uint64)
     x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

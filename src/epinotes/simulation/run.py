@@ -52,7 +52,8 @@ def simulate(
             "seed": int(seed),
             "people": int(people),
             **written,
-            "files": writing.listing(scratch),
+            "files": (files := writing.listing(scratch)),
+            "sizes": {name: (scratch / name).stat().st_size for name in files},
             "parameters": p.values,
         }
         text = json.dumps(description, indent=1, default=str)

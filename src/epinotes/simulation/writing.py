@@ -1,8 +1,6 @@
 """Writes typed tables into a folder that appears whole or not at all."""
 
 import json
-import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +12,7 @@ import pyarrow.parquet
 
 from epinotes.domain.registers import TABLES
 from epinotes.errors import InputError
+from epinotes.replacing import new_folder, sole_writer
 
 FORMAT_VERSION = 1
 FORMATS = ("parquet", "csv")
@@ -51,26 +50,9 @@ def write(folder: Path, name: str, columns: Any, format: str, part: int | None =
 @contextmanager
 def replacing(folder: Path) -> Iterator[Path]:
     """A sibling to write in, which takes the place of `folder` on success."""
-    _check_replaceable(folder)
-    try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=f".{folder.name}.", dir=folder.parent))
-    except OSError as error:
-        raise InputError(
-            f"Cannot write in {folder.parent}: {error.strerror}. Choose another folder."
-        ) from None
-    new, old = scratch / "new", scratch / "old"
-    try:
-        new.mkdir()
+    _check_replaceable(folder)  # before the lock, which leaves a file
+    with sole_writer(folder), new_folder(folder, _check_replaceable) as new:
         yield new
-        _check_replaceable(folder)
-        if folder.exists():
-            folder.rename(old)
-        new.rename(folder)
-    finally:
-        if old.exists() and not folder.exists():
-            old.rename(folder)
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _check_replaceable(folder: Path) -> None:

@@ -1,21 +1,18 @@
 """DREES's open data from its portal, through the Opendatasoft Explore API v2.1."""
 
 import ipaddress
-import json
 import os
-import shutil
 import time
 from collections.abc import Callable, Sequence
 from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 import httpx
-from filelock import FileLock, Timeout
 
 from epinotes.errors import InputError, nearest
 from epinotes.progress import Progress, silent
+from epinotes.replacing import FileSet
 from epinotes.sources import drees, limits, text
-from epinotes.sources.fingerprint import sha256
 from epinotes.sources.recognise import recognise
 
 PORTAL = "https://data.drees.solidarites-sante.gouv.fr"
@@ -35,9 +32,6 @@ SERIES = {
 
 ATTEMPTS = 5
 LONGEST_WAIT = 120
-FORMAT_VERSION = 1
-
-_RECORD = ".download.json"
 
 Transfer = Callable[[str, int, int | None], None]
 """Called with a file's name, the bytes received so far, and the total if the portal gave one."""
@@ -70,25 +64,19 @@ def download(
         _file_name(name): dataset for name, dataset in SERIES[series].items() if name in only or not only
     }
     address = _address(base_url or os.environ.get("EPINOTES_PORTAL") or PORTAL)
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: a file, where a folder was expected. Name a folder.")
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        with FileLock(folder / ".download.lock", timeout=0), _client(address) as client:
-            earlier = _earlier_download(folder)
-            staging = folder / ".download"
-            shutil.rmtree(staging, ignore_errors=True)  # left by a run that was killed
-            staging.mkdir()
-            try:
-                for name, dataset in datasets.items():
-                    _fetch(client, dataset, staging / name, progress, transfer)
-                progress("Checking the files")
-                _check([staging / name for name in datasets], address)
-                return _install([staging / name for name in datasets], earlier, folder)
-            finally:
-                shutil.rmtree(staging, ignore_errors=True)
-    except Timeout:
-        raise InputError(f"{folder}: another download is writing here. Wait for it to end.") from None
+    release = FileSet(folder, "download", [_file_name(name) for name in SERIES[series]])
+    with release.staging() as staging, _client(address) as client:
+        for path in sorted(folder.iterdir()):
+            if path.name not in release.names and _is_drees(path):
+                raise InputError(
+                    f"{path}: not a file that `epinotes download` wrote. It must not be mixed with another "
+                    "release: move it, or use another folder."
+                )
+        for name, dataset in datasets.items():
+            _fetch(client, dataset, staging / name, progress, transfer)
+        progress("Checking the files")
+        _check([staging / name for name in datasets], address)
+    return [folder / name for name in datasets]
 
 
 def _file_name(breakdown: str) -> str:
@@ -117,28 +105,6 @@ def _client(address: httpx.URL) -> httpx.Client:
         follow_redirects=True,
         trust_env=not local,  # a proxy cannot reach this machine's loopback
     )
-
-
-def _earlier_download(folder: Path) -> dict[Path, str]:
-    """The hashes of what an earlier download wrote and nobody changed. Nothing else is replaced."""
-    try:
-        record = json.loads((folder / _RECORD).read_bytes())
-        version, written = int(record["format_version"]), list(record["sha256"])
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
-        version, written = FORMAT_VERSION, []
-    if version > FORMAT_VERSION:
-        raise InputError(f"{folder / _RECORD}: written by a newer epinotes. Upgrade, or use another folder.")
-    names = [_file_name(breakdown) for breakdown in SERIES["latest"]]
-    ours = {}
-    for path in sorted(folder.iterdir()):
-        if path.name in names and path.is_file() and (digest := sha256(path)) in written:
-            ours[path] = digest
-        elif path.name in names or _is_drees(path):
-            raise InputError(
-                f"{path}: not a file that `epinotes download` wrote, or changed since. It is never replaced, "
-                "and must not be mixed with another release: move it, or use another folder."
-            )
-    return ours
 
 
 def _is_drees(path: Path) -> bool:
@@ -225,15 +191,3 @@ def _check(files: list[Path], address: httpx.URL) -> None:
             f"{address.host} sent files that cannot be used, so the folder is unchanged "
             f"(`--only age` fetches a single one). {cause}"
         ) from None
-
-
-def _install(files: list[Path], earlier: dict[Path, str], folder: Path) -> list[Path]:
-    """Wherever this is interrupted, the folder shows whole files of a single release, all known as ours."""
-    record = files[0].with_name(_RECORD)
-    hashes = [*map(sha256, files), *earlier.values()]
-    record.write_text(json.dumps({"format_version": FORMAT_VERSION, "sha256": hashes}), encoding="utf-8")
-    record.replace(folder / _RECORD)
-    for path in earlier:
-        if path.name != files[0].name:
-            path.unlink()
-    return [path.replace(folder / path.name) for path in files]

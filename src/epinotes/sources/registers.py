@@ -1,7 +1,6 @@
 """A folder of register tables, each one file or a folder of parts, as typed DuckDB views."""
 
 import glob
-import json
 import re
 import tempfile
 import warnings
@@ -18,10 +17,9 @@ from epinotes.errors import DataWarning, InputError
 from epinotes.sources import insee, mapping, scans, tables
 from epinotes.sources.layouts import Layout
 from epinotes.sources.mapping import TableMapping
+from epinotes.sources.origin import origin_of
 
 MAX_SET_ASIDE = 0.05
-FORMAT_VERSION = 1
-"""Of the registers that `simulation.json` describes."""
 
 _EXTENSION = re.compile(r"(\.(csv|tsv|psv|txt|dat|parquet|pq|xlsx|xls|sas7bdat|xpt))?(\.gz)?$", re.IGNORECASE)
 _NOT_DATA = re.compile(
@@ -67,7 +65,13 @@ class Registers:
                 f"{folder}: holds no register table. Name each file or folder of parts after its table "
                 f"({', '.join(TABLES)}), or list the files in mapping.yml."
             )
-        return cls(folder, _origin(folder), mapping_file, mappings, files, workbook)
+        identifiers = {
+            path: mappings[table].fields["person_id"]
+            for table, paths in files.items()
+            if "person_id" in TABLES[table]
+            for path in paths
+        }
+        return cls(folder, origin_of(folder, identifiers), mapping_file, mappings, files, workbook)
 
     @property
     def tables(self) -> tuple[str, ...]:
@@ -272,18 +276,3 @@ def _find_insee(candidates: list[Path]) -> Path | None:
     if len(found) > 1:
         raise InputError(f"{found[0]} and {found[1].name} are both Insee's population workbook. Keep one.")
     return found[0] if found else None
-
-
-def _origin(folder: Path) -> Origin:
-    path = folder / "simulation.json"
-    if not path.exists():
-        return "registers"
-    try:
-        version = int(json.loads(path.read_bytes()).get("format_version", FORMAT_VERSION))
-    except (OSError, ValueError, TypeError, AttributeError):
-        raise InputError(f"{path}: the file is damaged. Run `epinotes simulate` again.") from None
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path}: written in a newer format ({version}). Upgrade epinotes, or simulate again."
-        )
-    return "simulated"

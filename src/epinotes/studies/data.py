@@ -90,6 +90,25 @@ class Data:
         name = hashlib.sha256(os.fsencode(folder)).hexdigest()[:12]
         return link(folder, work_folder() / f"linked-{name}", progress=self.progress, partial=True)
 
+    def check_apart(self, out: Path) -> None:
+        """Refuse an output folder that would join the inputs, or carry personal data when it is published."""
+        place, raw = out.resolve(), self.registers
+        closed = [folder.resolve() for folder in self.files("linked")]
+        if raw:
+            root = raw.folder.resolve()
+            holding = {file.parent.resolve() for table in raw.tables for file in raw.files(table)}
+            closed += [path for each in holding for path in (each, *each.parents) if root in path.parents]
+        personal = self.files(*_PERSONAL_KINDS)
+        if place in map(Path.resolve, personal) or any(map(place.is_relative_to, closed)):
+            raise InputError(f"{out}: lies among the inputs, which are only read. Give another --out.")
+        if personal and self.origin != "simulated":
+            for folder in (*personal, _work_place()):
+                if folder.resolve().is_relative_to(place):
+                    raise InputError(
+                        f"{out}: is made to be published, and would hold the personal data of {folder}. "
+                        "Give --out a folder of its own, such as _site."
+                    )
+
     def prepare(self) -> None:
         """Link now, if that will be needed, so that notes rendered side by side find it done."""
         if self.can_link:
@@ -114,7 +133,7 @@ class Data:
     @property
     def default_secrecy(self) -> int:
         """The smallest count shown unless another is asked for: only real registers hold a secret."""
-        return 11 if self.origin == "registers" else 0
+        return 0 if self.origin in ("simulated", "open_data") else 11
 
     def input_files(self) -> list[tuple[Found, Path]]:
         """Each file that a study may read, after the file or folder in which it was recognised."""
@@ -158,9 +177,13 @@ def open_data(paths: Sequence[Path | str] = (), *, progress: Progress = silent) 
     return data
 
 
+def _work_place() -> Path:
+    return Path(os.environ.get("EPINOTES_WORK") or ".epinotes").absolute()
+
+
 def work_folder() -> Path:
     """Where simulated and linked registers are kept between runs: `EPINOTES_WORK`, or `.epinotes` here."""
-    folder = Path(os.environ.get("EPINOTES_WORK") or ".epinotes").absolute()
+    folder = _work_place()
     if not folder.exists():
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         (folder / ".gitignore").write_text("*\n")  # it holds personal data

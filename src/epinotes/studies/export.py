@@ -1,17 +1,12 @@
 """Linked registers as national, by-age and regional files in the layout of DREES's open data."""
 
-import json
-import shutil
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from epinotes.domain import ages, statuses
 from epinotes.domain.counts import EVENTS, KEYS, VARIANT_EVENTS, Origin
@@ -19,17 +14,15 @@ from epinotes.errors import DataWarning, InputError
 from epinotes.exhibits.secrecy import protect_tables
 from epinotes.linkage import CountsDesign, StatusRules
 from epinotes.progress import Progress, silent
+from epinotes.replacing import FileSet
 from epinotes.sources.drees import FIELDS
-from epinotes.sources.fingerprint import sha256
 from epinotes.sources.recognise import recognise
 from epinotes.studies.data import Data
 
 Labels = Literal["scheme", "booster"]
 
-FORMAT_VERSION = 1
 WITHHELD = "s"
 
-_RECORD = ".export.json"
 _BREAKDOWNS = {"national": (), "age": ("age",), "regional": ("region",)}
 _DESIGNS = {
     "scheme": CountsDesign(),
@@ -75,7 +68,8 @@ def export(
         raise InputError(f"--secrecy is the smallest count shown: {secrecy} is negative. Give 0 or more.")
     data = _personal_data(source, progress)
     _check_apart(data, out)
-    _earlier_export(out)  # refuse before the long work, not after it
+    release = FileSet(out, "export", [f"{name}.csv" for name in _BREAKDOWNS])
+    release.earlier()  # refuse before the long work, not after it
     if secrecy is None:
         secrecy = data.default_secrecy
 
@@ -91,12 +85,14 @@ def export(
     shown = protect_tables(whole, secrecy)
     sheets = {name: _sheet(whole[name], shown[name], name, secrecy) for name in whole}
     withheld = sum(int((sheet == WITHHELD).to_numpy().sum()) for sheet in sheets.values())
-    files = _install(
-        {f"{name}.csv": sheet.assign(provenance=data.origin) for name, sheet in sheets.items()},
-        out,
-        private=data.origin == "registers" and secrecy <= 1,
-    )
-    return Export(files, data.origin, secrecy, withheld)
+    with release.staging() as staging:
+        for name, sheet in sheets.items():
+            path = staging / f"{name}.csv"
+            marked = sheet.assign(provenance=data.origin)
+            marked.to_csv(path, sep=";", index=False, lineterminator="\n", encoding="utf-8")
+            if data.origin == "registers" and secrecy <= 1:
+                path.chmod(0o600)
+    return Export([out / name for name in release.names], data.origin, secrecy, withheld)
 
 
 def _personal_data(source: Path, progress: Progress) -> Data:
@@ -181,58 +177,3 @@ def _sheet(whole: pd.DataFrame, shown: pd.DataFrame, breakdown: str, secrecy: in
         share = (100 * shown[f"{name}_omicron"] / shown[name]).where(shown[name] > 0).clip(0, 100)
         cells[f"{name}_percent"] = text(share, hidden[name] | hidden[f"{name}_omicron"])
     return pd.DataFrame({FIELDS[name].names[0]: column for name, column in cells.items()})
-
-
-def _earlier_export(out: Path) -> dict[Path, str]:
-    """The hashes of the files that an earlier export wrote and nobody changed. No other is replaced."""
-    if any(path.exists() and not path.is_dir() for path in (out, *out.parents)):
-        raise InputError(f"{out}: a file stands where a folder was expected. Give a folder as --out.")
-    try:
-        record = json.loads((out / _RECORD).read_bytes())
-        version, written = int(record["format_version"]), list(record["sha256"])
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
-        version, written = FORMAT_VERSION, []
-    if version > FORMAT_VERSION:
-        raise InputError(f"{out / _RECORD}: written by a newer epinotes. Upgrade, or give another --out.")
-    ours = {}
-    for path in (out / f"{name}.csv" for name in _BREAKDOWNS):
-        if path.is_file() and not path.is_symlink() and (digest := sha256(path)) in written:
-            ours[path] = digest
-        elif path.exists() or path.is_symlink():
-            raise InputError(
-                f"{path}: not a file that `epinotes export` wrote, or changed since. "
-                "It is never replaced: move it, or give another --out."
-            )
-    return ours
-
-
-@contextmanager
-def _staging(out: Path) -> Iterator[Path]:
-    out.mkdir(parents=True, exist_ok=True)
-    folder = out / ".export"
-    try:
-        with FileLock(out / ".export.lock", timeout=0):
-            shutil.rmtree(folder, ignore_errors=True)  # left by a run that was killed
-            folder.mkdir(mode=0o700)
-            try:
-                yield folder
-            finally:
-                shutil.rmtree(folder, ignore_errors=True)
-    except Timeout:
-        raise InputError(f"{out}: another export is writing here. Wait for it to end.") from None
-
-
-def _install(sheets: Mapping[str, pd.DataFrame], out: Path, *, private: bool) -> list[Path]:
-    """Wherever this is interrupted, `out` shows whole files of a single release, all known as ours."""
-    with _staging(out) as staging:
-        for name, sheet in sheets.items():
-            sheet.to_csv(staging / name, sep=";", index=False, lineterminator="\n", encoding="utf-8")
-            if private:
-                (staging / name).chmod(0o600)
-        earlier = _earlier_export(out)
-        hashes = [*(sha256(staging / name) for name in sheets), *earlier.values()]
-        (staging / _RECORD).write_text(json.dumps({"format_version": FORMAT_VERSION, "sha256": hashes}))
-        (staging / _RECORD).replace(out / _RECORD)
-        for path in earlier:
-            path.unlink()
-        return [(staging / name).replace(out / name) for name in sheets]
