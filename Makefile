@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint
 # A worker a core, each with one thread. A file's tests share their fixtures, so they stay together.
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: reports test test-site test-spark lint
+.PHONY: reports test test-site test-spark bench lint
 
 reports: .venv/installed
 	$(BIN)/epinotes render $(or $(ARGS),--notebooks)
@@ -20,6 +20,12 @@ test-site: .venv/installed-browser
 # Links on a Spark master and two workers, on loopback. Needs Java 17 or 21.
 test-spark: .venv/installed-spark
 	$(BIN)/python -m pytest -m spark tests/linkage/test_spark.py $(ARGS)
+
+# Needs R with survival and data.table. Each script has options of its own, for other sizes.
+bench: .venv/installed
+	$(BIN)/python benchmarks/estimators.py
+	$(BIN)/python benchmarks/linkage.py
+	$(BIN)/python benchmarks/reports.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
