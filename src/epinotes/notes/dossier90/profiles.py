@@ -17,7 +17,7 @@ _COURSE = CODINGS["fine"][1:]
 _PLACES = (-2.7, -1.3, *range(len(MONTHS)), len(MONTHS) + 0.4)
 _TICKS = ("Dose 1\nrécente", "Dose 1\nefficace", "1", "2", "3", "4", "5", "6", "7+", "Rappel")
 _BOTH = ("symptomatic", "hospital")
-_NOTE = f"{BARS} Les mois durent 30 jours ; « 7+ » commence six mois après la dose finale."
+_NOTE = f"{BARS} Mois de 30 jours ; « 7+ » : au-delà du sixième."
 
 
 class Series(NamedTuple):

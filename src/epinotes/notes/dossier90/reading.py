@@ -12,7 +12,7 @@ from epinotes.notes.dossier90.context import PHRASES
 from epinotes.notes.vocabulary import OUTCOMES
 
 INTERVALS = "Entre crochets, l’intervalle de confiance à 95 %."
-BARS = "Les traits donnent les intervalles de confiance à 95 % ; les plus larges peuvent sortir du cadre."
+BARS = "Intervalles de confiance à 95 %, coupés s’ils sortent du cadre."
 NOTHING = "aucune valeur ne peut être donnée."
 
 
