@@ -19,6 +19,10 @@ _PACKAGES = (
     *("papermill", "pyarrow", "scipy", "statsmodels"),
 )
 _FOLDERS = {"registers": "registres", "linked": "registres appariés"}
+_MANIFEST = (
+    " Le fichier `manifest.json` donne chaque empreinte SHA-256, et `epinotes verify` refait le calcul"
+    " pour le comparer à cette édition."
+)
 _MOST_LISTED = 8
 _OMICRON_KNOWN = date(2021, 12, 1)
 
@@ -33,7 +37,12 @@ def versions() -> dict[str, str]:
 
 
 def closing_box(
-    note: str, inputs: Sequence[Mapping[str, Any]], data: Sequence[str], parameters: Mapping[str, object]
+    note: str,
+    inputs: Sequence[Mapping[str, Any]],
+    data: Sequence[str],
+    parameters: Mapping[str, object],
+    *,
+    manifest: bool = True,
 ) -> str:
     """The box, as Markdown. `data` is what `--data` named. A page is public: it shows names, never paths."""
     end = parameters.get("end")
@@ -49,7 +58,7 @@ def closing_box(
     shown = [pair for pair in pairs if not untimely(pair)]
     others = "Les autres ont leur valeur par défaut." if shown else "Tous ont leur valeur par défaut."
     if shown != pairs:
-        others = "Les autres sont dans `manifest.json`."
+        others = "Les autres sont dans `manifest.json`." if manifest else "Cette liste est incomplète."
     command = ["epinotes", "render", note]
     command += [word for path in data for word in ("--data", name(path))]
     command += [word for pair in shown for word in ("-P", pair)]
@@ -63,8 +72,7 @@ def closing_box(
     programs = {"epinotes": used.pop("epinotes", ""), "Python": used.pop("python"), **used}
     blocks = [
         "::: {.colophon}\n## Refaire cette édition",
-        f"**Données** : {' ; '.join(sources)}. Le fichier `manifest.json` donne chaque empreinte SHA-256, et "
-        "`epinotes verify` refait le calcul pour le comparer à cette édition.",
+        f"**Données** : {' ; '.join(sources)}.{_MANIFEST * manifest}",
         f"**Paramètres** : {', '.join(map(_code, shown))}. {others}"
         if shown
         else f"**Paramètres** : {others.lower()}",

@@ -147,6 +147,7 @@ class Note(Generic[D]):
             if value is not None and (name in self._given or name == "end")
         }
         # `epinotes render` hands over what it recognised, and says here what the user had named.
-        named = json.loads(os.environ.get("EPINOTES_DATA", "null"))
-        named = list(map(os.path.abspath, self._paths)) if named is None else named
-        self.say(closing_box(self.name, inputs, named, chosen))
+        # Quarto alone says nothing, and writes no manifest.
+        told = os.environ.get("EPINOTES_DATA")
+        named = json.loads(told) if told else list(map(os.path.abspath, self._paths))
+        self.say(closing_box(self.name, inputs, named, chosen, manifest=bool(told)))
