@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
-from epinotes.domain.results import tidy
+from epinotes.domain.results import tidy, uses
 from epinotes.exhibits.secrecy import protect, protect_tables
 
 STATUSES = ("unvaccinated", "partial", "complete", "booster")
@@ -69,6 +69,31 @@ def test_a_change_does_not_give_back_a_hidden_count():
     rows = [row | {"period": "week"} for row in by_status(3, 0, 40, 500)]
     rows += [{"measure": "change", "status": "complete", "period": "next", "value": 50, "n": 60, "base": 40}]
     assert withheld(rows) == [1, 3, 5]
+
+
+def test_an_estimate_goes_with_a_count_that_is_withheld_only_as_cover():
+    rows = by_status(3, 0, 40, 500)
+    estimate = {"measure": "detection", "outcome": "other", "value": 50, "n": 1000}
+    rows += [estimate | {"status": status, "uses": uses(outcome="")} for status in ("complete", "booster")]
+    rows += [estimate | {"uses": uses(outcome="", status=STATUSES[1:])}]
+    assert withheld(rows) == [1, 3, 5, 7]
+
+
+def test_shares_tell_their_base_when_the_printed_total_is_larger():
+    rows = [
+        {"measure": "share", "item": f"days:{n}", "value": n / 5.43, "n": n, "base": 543}
+        for n in (3, 40, 500)
+    ]
+    assert withheld([*rows, {"value": 600}]) == [0, 1]
+
+
+def test_a_rate_that_leaves_out_a_few_of_those_counted():
+    assert withheld([{"value": 90}, {"measure": "rate", "value": 87, "n": 87, "base": 1e6}]) == [0, 1]
+
+
+def test_cover_spares_a_total_that_other_figures_rest_on():
+    rows = [{"item": "remaining:before", "value": 546}, {"item": "remaining:last", "value": 543}]
+    assert withheld([*rows, *by_status(100, 0, 43, 400)]) == [0]
 
 
 def test_a_rolling_mean_keeps_one_point_a_week_and_weeks_add_up_to_their_period():

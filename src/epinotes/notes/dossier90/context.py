@@ -1,11 +1,6 @@
 """What every section of Dossier 90 reads: the published figures and the words for its field."""
 
-from math import nan
-
-import pandas as pd
-
 from epinotes.domain import ages, statuses
-from epinotes.domain.results import SUPPORT, VALUES, WITHHELD
 from epinotes.exhibits import french
 from epinotes.exhibits.figures import Figure
 from epinotes.exhibits.french import Text
@@ -40,27 +35,6 @@ ALTERNATIVES = {
 }
 
 
-def _spare_the_sample(results: pd.DataFrame, secrecy: int) -> pd.DataFrame:
-    """Where a rule sets few rows aside, withhold the step before it.
-
-    Secrecy would choose the step after, which may be the sample's size, and with it every share of that size.
-    """
-    out = results.copy()
-    flow = out["item"].str.extract(r"remaining:([a-z]+)_", expand=False)
-    for name, steps in out[out["measure"] == "count"].groupby(flow):
-        kept, hidden = steps["n"].iloc[-1], []
-        for item, n in zip(steps["item"][::-1], steps["n"][::-1], strict=True):
-            if 0 < n - kept < secrecy:
-                hidden.append(item)
-            else:
-                kept = n
-        shares = (flow == name) & (out["measure"] == "share") & (steps["item"].iloc[0] in hidden)
-        withheld = out["item"].isin(hidden) | shares
-        out.loc[withheld, [*VALUES, *SUPPORT]] = nan
-        out.loc[withheld, "flag"] = WITHHELD
-    return out
-
-
 class Dossier:
     """Runs the study and keeps only what may be published."""
 
@@ -68,7 +42,7 @@ class Dossier:
         study = dossier90.run(note.data, note.design)
         self.design, self.edition = note.design, study.edition
         self.figures = note.publish(
-            _spare_the_sample(study.results, note.secrecy),
+            study.results,
             source=registers_source(note.data),
             periods=self.edition.periods,
             end=self.edition.periods["full"].end,

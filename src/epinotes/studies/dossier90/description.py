@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epinotes.domain import ages, weeks
-from epinotes.domain.results import combine, tidy
+from epinotes.domain.results import combine, tidy, uses
 from epinotes.estimators.matching import Matched
 from epinotes.studies.dossier90.design import SEVERE, Edition
 from epinotes.studies.dossier90.models import Rows
@@ -123,9 +123,10 @@ def balance(sample: pd.DataFrame, matched: Matched, edition: Edition) -> Rows:
             yield key | dated.get(code, {}) | support | {"measure": "share", "value": share}
     for (name, code), (a, b, c, d, _) in shares.items():
         spread = np.sqrt((a * (100 - a) + b * (100 - b)) / 2) or np.nan
-        for item, gap in (("matching:before", a - b), ("matching:after", c - d)):
+        for item, gap, of in (("matching:before", a - b, ""), ("matching:after", c - d, "matched:yes")):
             key = {"age": edition.age, "period": "full", "item": item, name: code}
-            yield key | {"measure": "standardised_difference", "value": gap / spread}
+            used = uses(outcome=("symptomatic", "negative"), item=("", of))
+            yield key | {"measure": "standardised_difference", "value": gap / spread, "uses": used}
 
 
 def final_doses(doses: pd.DataFrame, edition: Edition) -> Rows:
