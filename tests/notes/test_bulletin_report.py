@@ -71,8 +71,8 @@ def test_the_headline_follows_the_week(open_data, tmp_path, end, word):
 @pytest.mark.parametrize(
     ("file", "lack", "absent"),
     [
-        ("age_to_2021-12-26.csv", "résultat du criblage", "tbl-c2"),
-        ("age_to_2023-01-15.xlsx", "nombre de non-vaccinés", "fig-f1"),
+        ("age_to_2021-12-26.csv", "Delta du 31 mai au 12 décembre 2021", "tbl-c2"),
+        ("age_to_2023-01-15.xlsx", "supposée la même quel que soit le motif", "fig-a5-2"),
         ("national_to_2021-07-25.csv", "motif d’admission", "fig-b1"),
         ("national_to_2022-04-10.csv", "ne donne pas l’âge", "tbl-c1"),
         ("regional_to_2021-09-26.csv", "ne compte pas les décès", "fig-a4"),

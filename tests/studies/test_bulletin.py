@@ -117,7 +117,24 @@ def test_omicron_counts_only_between_its_dates():
     table = pd.DataFrame(
         {"date": pd.to_datetime(days), "age": AGE, "ward": 10.0, "ward_omicron": [3, 4, None, None, 8, 8]}
     )
-    assert omicron_part(table, "ward", 7, Eras()).fillna(-1).tolist() == [0, 4, 4, -1, 8, 10]
+    assert omicron_part(table, "ward", 7, Eras()).fillna(-1).tolist() == [0, 4, 4, 4, 8, 10]
+
+
+def test_an_unscreened_week_takes_the_share_of_the_tests_or_goes_whole():
+    table = pd.DataFrame({"date": pd.date_range("2021-12-13", periods=14), "age": AGE, "ward": [1.0, 0] * 7})
+    table["ward_omicron"] = [0.5, 0] * 3 + [0.5] + [0, None] * 3 + [0]
+    assert omicron_part(table, "ward", 7, Eras()).isna().tolist() == [False] * 7 + [True] * 7
+    tested = table.assign(positive=100.0, positive_omicron=20.0)
+    assert omicron_part(tested, "ward", 7, Eras())[7:].sum() == pytest.approx(3 * 0.2)
+
+
+@pytest.mark.parametrize(("end", "share"), [("2021-12-12", None), ("2022-01-30", 90), ("2022-02-13", None)])
+def test_the_weeks_omicron_share_is_given_only_while_it_is_measured(end, share):
+    table = campaign(280)
+    table = table.assign(positive_omicron=0.9 * table["positive"], ward_pcr_omicron=0.5 * table["ward_pcr"])
+    figures = analyse(table, end=date.fromisoformat(end))[1].where(age="60+", period="week")
+    found = figures.get(measure="share", outcome="positive", scope="pcr", variant="omicron")
+    assert (round(found.value) if found else None) == share
 
 
 def against_published(path, where):

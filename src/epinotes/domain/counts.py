@@ -63,6 +63,8 @@ class Counts:
     origin: Origin
     borrowed_variant_shares: tuple[str, ...] = ()
     """Events whose Omicron part applies the share of another event, as the source gives none of their own."""
+    variant_by_motive: bool = True
+    """False when admissions for Covid-19 take the Omicron share of all admissions."""
 
     @property
     def first_day(self) -> date:

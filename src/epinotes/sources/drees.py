@@ -122,7 +122,8 @@ def read_counts(paths: Sequence[Path]) -> Counts:
     _check_continuity(chosen.path, rows, release)
     rows = _filled(chosen.path, rows)
     borrowed = _add_omicron(rows)
-    return Counts(_with_population(_pooled(rows)), release.origin, borrowed)
+    by_motive = "ward_for_covid_percent" in rows
+    return Counts(_with_population(_pooled(rows)), release.origin, borrowed, by_motive)
 
 
 def _content(rows: pd.DataFrame) -> pd.DataFrame:

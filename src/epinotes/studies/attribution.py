@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from epinotes.domain import variants
+from epinotes.domain import variants, weeks
 
 
 @dataclass(frozen=True)
@@ -16,24 +16,37 @@ class Eras:
 
 
 def omicron_part(table: pd.DataFrame, event: str, lag: int, eras: Eras) -> "pd.Series[float]":
-    """How many of each row's events are Omicron; NaN for every row of a day on which nothing tells.
+    """How many of each row's events are Omicron; NaN for every row of a week about which nothing tells.
 
-    A row without a screened share takes that of its day and age, then of its day. An event `lag` days after
-    its infection may still be Delta that long after screening stopped mattering, so a known share holds
-    until then.
+    An event `lag` days after its infection may still be Delta that long after screening stopped mattering,
+    so a screened share holds until then.
     """
     total, day = table[event], table["date"]
-    part = table.get(f"{event}_omicron", pd.Series(np.nan, table.index))
-    screened = total.where(part.notna())
-    for keys in ([day, table["age"]], [day]):
-        share = part.where(screened.notna()).groupby(keys).transform("sum") / screened.groupby(
-            keys
-        ).transform("sum")
-        part = part.fillna(total * share)
-    part = part.where(total.groupby(day).transform("sum") > 0, 0.0 if f"{event}_omicron" in table else np.nan)
-    after = pd.Timestamp(eras.omicron_only_after)
-    settled = (day > after + timedelta(lag)) | ((day > after) & part.isna())
-    return part.mask(settled, total).mask(day < pd.Timestamp(eras.omicron_from), 0.0)
+    first, last = pd.Timestamp(eras.omicron_from), pd.Timestamp(eras.omicron_only_after)
+    screened = day.between(first, last + timedelta(lag))
+    part = pd.Series(np.nan, table.index)
+    if f"{event}_omicron" in table and screened.any():
+        part[screened] = _shared_out(table[screened], event)
+        if event != "positive" and "positive_omicron" in table and part[screened].isna().any():
+            tests = omicron_part(table, "positive", 0, eras).groupby(day).sum(min_count=1)
+            share = (tests / table["positive"].groupby(day).sum()).shift(lag, freq="D")
+            part = part.fillna(total * day.map(share))
+    part = part.mask((day > last) & (~screened | part.isna()), total).mask(day < first, 0.0)
+    # Keeping only the days without events of such a week would keep their exposure and lower the risks.
+    untold = part.isna().groupby(weeks.mondays(day)).transform("any")
+    return part.mask(untold & day.between(first, last))
+
+
+def _shared_out(table: pd.DataFrame, event: str) -> "pd.Series[float]":
+    """A row without a screened share takes that of its day, or else of its week, at its age if it can."""
+    total, day, week = table[event], table["date"], weeks.mondays(table["date"])
+    own = table[f"{event}_omicron"]
+    part = own.mask(total == 0, 0.0)
+    for keys in ([day, table["age"]], [day], [week, table["age"]], [week]):
+        if part.isna().any():
+            screened = total.where(own.notna()).groupby(keys).transform("sum")
+            part = part.fillna(total * own.groupby(keys).transform("sum") / screened)
+    return part
 
 
 def of_variant(table: pd.DataFrame, event: str, variant: str, lag: int, eras: Eras) -> "pd.Series[float]":

@@ -139,8 +139,8 @@ def coverage(b: Boosters) -> Text:
     old, recent, never = listed(status=OLD_FIRST), listed(status=SECOND), listed(group="no_infection")
     return wording.sentences(
         f"La part de celles dont l’unique rappel a six mois ou plus est de {old}." * bool(old),
-        f"Pour un second rappel de moins de trois mois, elle est de {recent}." * bool(recent),
-        f"Aucune infection antérieure n’est connue pour {never}." * bool(never),
+        f"Celles qui ont un second rappel de moins de trois mois sont {recent}." * bool(recent),
+        f"La part sans infection antérieure connue est de {never}." * bool(never),
     )
 
 

@@ -40,19 +40,30 @@ def last_week(b: Bulletin, outcome: str, *noun: str) -> Text:
 
 
 def omicron_shares(b: Bulletin) -> Text:
-    """Omicron's weight in the last week's events, once there is a week of it."""
-    if not b.edition.by_variant or b.edition.week.end < b.design.omicron_from:
-        return Text("")
+    """Omicron's weight in the last week's events, while screening measures it."""
     shares = b.week.where(measure="share", scope="pcr", variant="omicron")
     outcomes = [name for name in ("positive", *b.edition.hospital_outcomes) if name not in b.edition.borrowed]
-    parts = [f"{share} des {OUTCOMES[name].many}" for name in outcomes if (share := shares.one(outcome=name))]
+    parts = [f"{share} des {OUTCOMES[name].many}" for name in outcomes if (share := shares.get(outcome=name))]
     return Text(f"Omicron représente {french.join(parts)} de la semaine." if parts else "")
 
 
 def borrowed(b: Bulletin, *outcomes: str) -> str:
-    if b.edition.by_variant and "death" in outcomes and "death" in b.edition.borrowed:
-        return "Faute de la part d’Omicron parmi les décès, celle des soins critiques leur est appliquée."
-    return ""
+    """What the split by variant assumes of these outcomes, where the source does not tell."""
+    edition = b.edition
+    hospital = edition.by_variant and set(outcomes) & set(edition.hospital_outcomes)
+    return wording.sentences(
+        "Faute de la part d’Omicron parmi les décès, celle des soins critiques leur est appliquée."
+        * bool(hospital and "death" in outcomes and "death" in edition.borrowed),
+        "La part d’Omicron est supposée la même quel que soit le motif d’admission."
+        * bool(hospital and edition.has_motive and not edition.variant_by_motive),
+    )
+
+
+def has_transition(b: Bulletin) -> bool:
+    """Whether the consolidated days include a week in which screening tells the two variants apart."""
+    design, edition = b.design, b.edition
+    first, last = max(edition.span.start, design.omicron_from), min(edition.end, design.omicron_only_after)
+    return edition.by_variant and (last - first).days >= 6
 
 
 def daily_events(b: Bulletin, outcome: str) -> Exhibit:
@@ -95,9 +106,9 @@ def daily_events(b: Bulletin, outcome: str) -> Exhibit:
 
 
 def omicron_progress(b: Bulletin) -> list[Exhibit]:
-    """Figures A.5-1 and A.5-2; one figure for all motives when the source has none."""
+    """Figures A.5-1 and A.5-2; a single one when the source does not cross motive and variant."""
     scopes = {"for_covid": "admis pour Covid-19", "other_motive": "admis pour un autre motif"}
-    if not b.edition.has_motive:
+    if not (b.edition.has_motive and b.edition.variant_by_motive):
         scopes = {"pcr": "hospitalisés"}
     return [_omicron_progress(b, f"fig-a5-{rank}", *scope) for rank, scope in enumerate(scopes.items(), 1)]
 

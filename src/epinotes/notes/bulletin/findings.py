@@ -24,7 +24,8 @@ def has_risks(b: Bulletin) -> bool:
 
 
 def has_protection(b: Bulletin) -> bool:
-    return bool(b.figures.where(measure="protection", status=shown_statuses(b), group="").known())
+    shown = b.figures.where(measure="protection", outcome="ward", status=shown_statuses(b), group="")
+    return bool(shown.known())
 
 
 def by_age(

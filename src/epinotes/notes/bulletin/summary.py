@@ -36,7 +36,8 @@ def key_points(b: Bulletin) -> Text:
     edition = b.edition
     events = french.join(dynamics.last_week(b, outcome) for outcome in edition.hospital_outcomes)
     points = {
-        "À l’hôpital": f"{french.capital(b.week_span)}, on compte {events} de {b.who} testées positives.",
+        "À l’hôpital": f"{french.capital(b.week_span)}, parmi les {b.who} testées positives, "
+        f"on compte {events}.",
         "Variant": dynamics.omicron_shares(b),
         "Motif": motives.last_week(b),
         "Protection vaccinale": wording.sentences(

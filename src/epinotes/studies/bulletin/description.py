@@ -29,8 +29,9 @@ def among(table: pd.DataFrame, status: str) -> pd.DataFrame:
     ]
 
 
-def share(part: float, whole: float) -> Row:
-    return {"measure": "share", "value": 100 * part / whole if whole > 0 else None, "n": part, "base": whole}
+def share(part: float, whole: float, min_events: float = 0) -> Row:
+    value = 100 * part / whole if whole > 0 and round(whole, 6) >= min_events else None
+    return {"measure": "share", "value": value, "n": part, "base": whole}
 
 
 def window(table: pd.DataFrame, edition: Edition) -> pd.DataFrame:
@@ -95,8 +96,12 @@ def last_weeks(table: pd.DataFrame, edition: Edition, design: Design) -> pd.Data
         for period, days in held.items():
             total, dated = table[name][days].sum(), key | {"period": period}
             rows.append(dated | {"measure": "count", "value": total})
-            if omicron is not None:
-                rows.append(dated | {"variant": "omicron"} | share(omicron[days].sum(skipna=False), total))
+            # Outside the days of screening, Omicron's share is a convention and not a finding.
+            screened = design.omicron_from <= edition.periods[period].end <= design.omicron_only_after
+            if omicron is not None and screened:
+                part = omicron[days].sum(skipna=False)
+                rows.append(dated | {"variant": "omicron"} | share(part, total, design.min_events))
             if scope == "for_covid":
-                rows.append(dated | share(total, table[counts.column(outcome)][days].sum()))
+                whole = table[counts.column(outcome)][days].sum()
+                rows.append(dated | share(total, whole, design.min_events))
     return tidy(rows, age=edition.age)

@@ -43,6 +43,9 @@ class Edition:
     """Whether the span reaches the days of Omicron."""
     by_variant: bool
     """Whether it does, and events can be split on those days."""
+    variant_by_motive: bool
+    data_ends: bool
+    """Whether the data has no complete week after `end`."""
     has_population: bool
     has_regions: bool
     scheme_known: bool
@@ -109,6 +112,7 @@ def frame_edition(counts: Counts, design: Design) -> tuple[Edition, pd.DataFrame
 
     omicron_period = span.end >= design.omicron_from
     known = omicron_part(table, "positive", 0, design.eras).notna()
+    transition = Period(design.omicron_from, design.omicron_only_after).holds(table["date"])
     omicron_days = table["date"][known & (table["date"] >= pd.Timestamp(design.omicron_from))].nunique()
     delta_days = table["date"][known & (table["date"] <= pd.Timestamp(design.omicron_only_after))].nunique()
     # A variant is modelled once a week of its admissions has been seen.
@@ -139,7 +143,9 @@ def frame_edition(counts: Counts, design: Design) -> tuple[Edition, pd.DataFrame
             name for name, days in (("delta", delta_days), ("omicron", omicron_days)) if days >= enough
         ),
         omicron_period=omicron_period,
-        by_variant=omicron_period and bool(known.all()),
+        by_variant=omicron_period and bool(known[transition].any() or not transition.any()),
+        variant_by_motive=counts.variant_by_motive,
+        data_ends=counts.last_day < end + weeks.WEEK,
         has_population=field.has("population"),
         has_regions=table["region"].nunique() > 1,
         scheme_known=bool((table["scheme"][table["status"].isin(_boosted())] != "").all()),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 import pandas as pd
@@ -30,9 +31,12 @@ def modelled_statuses(edition: Edition) -> list[str]:
 
 def model_period(variant: str, edition: Edition, design: Design) -> Period:
     """The days of exposure that a variant's model covers."""
+    start, end = edition.span
+    # Without screening, the days on which both variants circulate belong to neither.
     if variant == "omicron":
-        return Period(max(edition.span.start, design.omicron_from), edition.span.end)
-    return edition.span
+        first = design.omicron_from if edition.by_variant else design.omicron_only_after + timedelta(1)
+        return Period(max(start, first), end)
+    return Period(start, end if edition.by_variant else min(end, design.omicron_from - timedelta(1)))
 
 
 def protection(
