@@ -9,7 +9,7 @@ from linkage.patients import Patients, day, moment, read, set_aside
 from linkage.reference import Reference
 
 from epinotes.domain.counts import EVENTS, VARIANT_EVENTS
-from epinotes.linkage import CountsDesign, intake
+from epinotes.linkage import CountsDesign, intake, tables
 from epinotes.linkage.tables import BY_PERSON
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*dated much later")
@@ -121,7 +121,8 @@ def test_row_order_threads_and_parts_change_nothing(tmp_path_factory, monkeypatc
     first = people.link(tmp_path_factory.mktemp("first"))
     for rows in people.rows.values():
         random.Random(0).shuffle(rows)
-    monkeypatch.setattr(intake, "count_parts", lambda *_: 3)
+    monkeypatch.setattr(intake, "count_parts", lambda *_: 4)
+    monkeypatch.setattr(tables, "_PARTS_A_MERGE", 2)
     second = people.link(tmp_path_factory.mktemp("second"), threads=4)
 
     assert (second.folder / "tests.parquet").is_dir()

@@ -53,6 +53,8 @@ def _share_out(grid: Grid, outcome: _Outcome, census: Census, people: Array) -> 
     screened = rows["omicron"].notna()
     is_omicron = rows["omicron"].astype("boolean").fillna(False)
     for chosen, columns in outcome.kinds:
+        if not chosen.any():
+            continue
         events = tally(chosen)
         by_variant = [name for name in columns if name in VARIANT_EVENTS]
         if not by_variant:
@@ -88,6 +90,8 @@ def table(
     names = (*EVENTS, *(f"{name}_omicron" for name in VARIANT_EVENTS))
     measures = {name: np.zeros(grid.shape) for name in names}
     for outcome in _outcomes(tests, hospital, lags):
+        if outcome.rows.empty:
+            continue
         shifted = people[: len(people) - outcome.lag][-days:]
         for name, numbers in _share_out(grid, outcome, census, shifted):
             measures[name] += numbers
