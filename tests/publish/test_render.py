@@ -58,7 +58,11 @@ def run(project, write_report, monkeypatch, tmp_path):
 
     def run(notes=(), lack=None, tell=print, **parameters):
         data = SimpleNamespace(
-            lack=lack, passed_over=[("a.txt", "no table")], paths=["in"], prepare=lambda: None
+            lack=lack,
+            passed_over=[("a.txt", "no table")],
+            paths=["in"],
+            prepare=lambda: None,
+            check_apart=lambda out: None,
         )
         monkeypatch.setattr(render_module, "open_data", lambda paths, progress: data)
         options = {"formats": ["html"], "renderer": "builtin", "tell": tell}

@@ -97,6 +97,7 @@ def render(
     public: list[str] = []
     if any(report.reads_data for report in reports.values()):
         source = open_data(data, progress=progress("data"))
+        source.check_apart(out)
         for path, why in source.passed_over:
             tell(f"{path}: {why}")
         lacking = {name: reason for name, report in reports.items() if (reason := report.lacks(source))}
