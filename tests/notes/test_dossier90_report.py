@@ -82,6 +82,15 @@ def test_the_text_is_true_of_a_vaccine_that_does_not_work(report, study, ratio, 
     )
 
 
+def test_waning_seen_at_three_months_is_not_hidden_by_a_vague_estimate_at_six(report, study):
+    results = study.results.copy()
+    bounds = {"complete_0_3m": (77, 75, 79), "complete_3_6m": (60, 55, 64), "complete_6m_plus": (55, 0, 85)}
+    for status, values in bounds.items():
+        rows = (results["measure"] == "protection") & (results["status"] == status)
+        results.loc[rows, ["value", "low", "high", "flag"]] = [*values, ""]
+    assert "L’efficacité baisse avec le temps" in flat(report(results))
+
+
 def test_bare_registers_that_stop_in_the_first_period_still_make_a_note(tmp_path):
     written = Patients()
     written.person("a", -90)
@@ -91,6 +100,7 @@ def test_bare_registers_that_stop_in_the_first_period_still_make_a_note(tmp_path
     linked = written.link(tmp_path, without=("comorbidity", "screening", "reason"))
     text = flat(whole(run_report("dossier-90", tmp_path, data=str(linked.folder))))
     assert "ne disent rien des comorbidités" in text and "les variants ne sont pas distingués" in text
+    assert "1er février" not in text, "the registers start later than the publication"
     assert "deux fois, du" not in text and "ne peut pas être estimée" in text
     assert set(pd.read_csv(tmp_path / "data/fig-selection.csv")["flag"]) == {"withheld"}
 

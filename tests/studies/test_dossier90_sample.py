@@ -39,6 +39,12 @@ PATIENTS = {
     "admitted on the test day": ([(5, ILL)], HOME, {}, [(5, "unvaccinated", 0, "hospital")]),
     "tested two days late": ([(7, {})], HOME, {}, [(5, "unvaccinated", 0, "hospital")]),
     "tested three days late": ([(8, ILL)], HOME, {}, [(8, "unvaccinated", 15, "not followed")]),
+    "readmitted, and tested late again": (
+        [(0, ILL), (11, {"screening": "A0B0C1"})],
+        [("HC", 1), ("RAD", 3), ("HC", 7), ("RAD", 20)],
+        {},
+        [(0, "unvaccinated", 1, "hospital")],
+    ),
     "tested after discharge": ([(10, {})], HOME, {}, []),
     "admitted on day 15": ([(-10, ILL)], HOME, {}, [(-10, "unvaccinated", 15, "hospital")]),
     "admitted on day 16": ([(-11, ILL)], HOME, {}, [(-11, "unvaccinated", 15, "")]),

@@ -93,7 +93,7 @@ def by_period(d: Dossier) -> Text:
         f"{found.with_interval()} {'des infections ' * (not rank)}{d.span(found.key['period'])}"
         for rank, found in enumerate(known)
     ]
-    rising = len(known) > 2 and known[-1].against(known[0]) > 0
+    rising = len(known) == len(d.periods) > 2 and known[-1].against(known[0]) > 0
     rising &= all(first.value < second.value for first, second in pairwise(known))
     return Text(f"Le dépistage {'progresse à chaque période : il ' * rising}repère {french.join(parts)}.")
 

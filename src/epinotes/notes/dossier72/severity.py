@@ -90,8 +90,10 @@ def zones_at_equal_age(d: Dossier) -> Text:
     crude, adjusted = _ratio(d, "north"), _ratio(d, "north", adjusted=True)
     if not (crude and adjusted):
         return Text("")
-    if adjusted.side(1):
+    if adjusted.side(1) and adjusted.side(1) == crude.side(1):
         verdict = "l’écart entre les deux zones ne se réduit donc pas à l’âge des personnes infectées"
+    elif adjusted.side(1):
+        verdict = "à âge égal, l’écart s’inverse" if crude.side(1) else "l’écart n’est établi qu’à âge égal"
     else:
         verdict = f"à âge égal, l’écart n’est {'plus' if crude.side(1) else 'pas davantage'} établi"
     return Text(
@@ -117,7 +119,8 @@ def ages(d: Dossier) -> Text:
     young, old = (
         f"{rate.with_interval(1)} chez {wording.people(rate.key['age'])}" for rate in (rates[0], rates[-1])
     )
-    if all(first.value < second.value for first, second in pairwise(rates)):
+    apart = len(rates) == len(AGES) and rates[-1].against(rates[0]) > 0
+    if apart and all(first.value < second.value for first, second in pairwise(rates)):
         return Text(f"Le taux d’hospitalisation croît d’une classe d’âge à l’autre, de {young} à {old}.")
     return Text(f"Le taux d’hospitalisation est de {young} et de {old}.")
 

@@ -85,9 +85,10 @@ def by_band(d: Dossier, outcome: str, status: str, period: str = "full") -> dict
 
 
 def ends(d: Dossier, outcome: str, **keys: str) -> tuple[Figure, Figure]:
-    """The youngest schemes, and the oldest that have an estimate."""
+    """The youngest schemes, and the oldest that differ from them, or else the oldest with an estimate."""
     first, *later = (d.effect(outcome, status, **keys) for status in COMPLETE)
-    return first, next(filter(None, reversed(later)), later[-1])
+    known = list(filter(None, reversed(later)))
+    return first, next((each for each in known if each.against(first)), known[0] if known else later[-1])
 
 
 def wanes(d: Dossier, outcome: str, **keys: str) -> bool:

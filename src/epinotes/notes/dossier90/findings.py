@@ -136,7 +136,7 @@ def waning(d: Dossier, outcome: str) -> Text:
         return Text(f"{french.capital(PHRASES[COMPLETE[0]])}, {effect(first)}.")
     start, end = (f"{each.with_interval()} {AGED[each.key['status']]}" for each in (first, last))
     opening = french.capital(AGAINST[outcome])
-    if max(first.side(), last.side()) < 1:
+    if all(d.effect(outcome, status).side() < 1 for status in COMPLETE):
         return Text(f"{opening}, aucune efficacité n’apparaît : l’estimation est de {start} et de {end}.")
     if direction := last.against(first):
         verb = "monte" if direction > 0 else "descend"

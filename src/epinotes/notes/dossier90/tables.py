@@ -183,5 +183,6 @@ def proportionality(d: Dossier) -> Exhibit:
         "Les rapports de risques sont-ils constants au cours du suivi ?",
         Table("Événement", heads, rows, stub_width=24),
         d.champ(who="ayant une forme symptomatique confirmée par PCR"),
+        d.get("hazard_ratio", "hospital", "complete"),
         note="Le test porte sur tous les statuts à la fois ; une valeur p inférieure à 0,0005 s’écrit 0,000.",
     )

@@ -108,5 +108,7 @@ class Edition:
     from_registers: bool
     has_comorbidity: bool = False
     has_variants: bool = False
+    outcomes_until: date | None = None
+    """The last day on which critical care and deaths are known."""
     booster_dated: bool = True
     """Whether the source tells how old a boosted scheme is."""

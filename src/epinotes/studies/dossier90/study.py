@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 import pandas as pd
 
@@ -51,7 +52,13 @@ def analyse(linked: Linked, design: Design) -> Study:
     if tests is None or hospital is None:
         empty = "tests" if tests is None else "hospital"
         raise InputError(f"{linked.folder}: table '{empty}' has no row, and Dossier 90 needs it. Fill it in.")
-    full = design.until(last_consolidated_day(design.end, PUBLISHED_END, min(tests, hospital)))
+    first = max(date.fromisoformat(linked.manifest["first_day"][table]) for table in ("tests", "hospital"))
+    full = design.until(last_consolidated_day(design.end, PUBLISHED_END, min(tests, hospital)), first)
+    if full.start > design.wave_end:
+        raise InputError(
+            f"{linked.folder}: the registers start on {first}, after the first period's end"
+            f" ({design.wave_end}). Give a later 'wave_end'."
+        )
     source = Source(linked, design, full)
     rows = source.candidates()
     edition = Edition(
@@ -61,6 +68,7 @@ def analyse(linked: Linked, design: Design) -> Study:
         from_registers=True,
         has_comorbidity=source.has_comorbidity,
         has_variants=linked.has("tests", "screening"),
+        outcomes_until=min(full.end + timedelta(design.extraction_delay), hospital),
     )
     parts = [tidy(description.final_doses(source.query("final_doses"), edition), period="full")]
     for name, period in edition.periods.items():

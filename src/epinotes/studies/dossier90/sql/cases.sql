@@ -6,7 +6,7 @@ WITH courses AS (
         min(CASE WHEN timely THEN admission END) AS hospital,
         min(CASE WHEN timely AND critical THEN admission END) AS critical,
         min(CASE WHEN timely AND died THEN admission END) AS death,
-        bool_or(NOT timely) AS late
+        NOT bool_or(timely) AS late
     FROM admissions
     WHERE for_covid AND infection IS NOT NULL
     GROUP BY person_id, infection
