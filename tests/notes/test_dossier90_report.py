@@ -96,7 +96,7 @@ def test_bare_registers_that_stop_in_the_first_period_still_make_a_note(tmp_path
     written.person("a", -90)
     written.test("a", -60, symptoms="yes")
     written.test("a", -30, "negative", symptoms="yes")
-    written.stay("a", ("HC", -58), ("RAD", -30))
+    written.stay("a", ("HC", -60), ("RAD", -30))
     linked = written.link(tmp_path, without=("comorbidity", "screening", "reason"))
     text = flat(whole(run_report("dossier-90", tmp_path, data=str(linked.folder))))
     assert "ne disent rien des comorbidités" in text and "les variants ne sont pas distingués" in text
