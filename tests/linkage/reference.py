@@ -105,11 +105,13 @@ class Reference:
         rows = self.drop(
             rows, "unknown_same_time", lambda _, row, __: row["status"] == "-" and row["time"] in known
         )
-        stays = []
+        stays, since = [], None
         for last, row in pairwise([None, *rows]):
             left = last and last["status"] in ("RAD", "DC") and last["status"] != row["status"]
-            if not last or (left and row["time"] - last["time"] > 2 * DAY):
+            if not last or (left and row["time"] - since > 2 * DAY):
                 stays.append([])
+            if not last or last["status"] != row["status"]:
+                since = row["time"]
             stays[-1].append(row)
         return [kept for stay in stays if (kept := self.clean(stay))]
 

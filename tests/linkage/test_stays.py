@@ -26,6 +26,11 @@ CASES = {
     "dead twice": ([("HC", 0), ("DC", 2), ("DC", 9, "B")], ["HC-DC"], ["repeated_status"]),
     "home then dead": ([("HC", 0), ("RAD", 2), ("DC", 4)], [], ["death_after_discharge"] * 3),
     "discharged twice": ([("HC", 0), ("RAD", 2), ("RAD", 9)], ["HC-RAD"], ["repeated_discharge"]),
+    "back the day after a repeated discharge": (
+        [("HC", 0), ("RAD", 4), ("RAD", 50), ("HC", 51), ("RAD", 55)],
+        ["HC-RAD"] * 2,
+        ["repeated_discharge"],
+    ),
     "back in two days": (
         [("HC", 0), ("RAD", 2), ("HC", 4), ("RAD", 6)],
         ["HC-RAD"],

@@ -37,6 +37,13 @@ strays AS (
     FROM emergencies
 ),
 
+-- An exit that is recorded again dates from its first row.
+runs AS (
+    SELECT *, CASE WHEN status IS DISTINCT FROM lag(status) OVER kept THEN time END AS changed
+    FROM strays
+    WINDOW kept AS (PARTITION BY person_id, rule ORDER BY line)
+),
+
 -- The next rules judge whole stays. One opens long enough after an exit, but never with that exit repeated.
 openings AS (
     SELECT
@@ -44,12 +51,14 @@ openings AS (
         CASE
             WHEN lag(status) OVER kept IS NULL THEN 1
             WHEN lag(status) OVER kept IN ('RAD', 'DC') AND lag(status) OVER kept <> status
-                AND date_diff('second', lag(time) OVER kept, time) > $return_hours * 3600 THEN 1
+                AND date_diff('second', max(changed) OVER earlier, time) > $return_hours * 3600 THEN 1
             ELSE 0
         END AS opens,
         lag(status) OVER kept AS previous
-    FROM strays
-    WINDOW kept AS (PARTITION BY person_id, rule ORDER BY line)
+    FROM runs
+    WINDOW
+        kept AS (PARTITION BY person_id, rule ORDER BY line),
+        earlier AS (PARTITION BY person_id, rule ORDER BY line ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
 ),
 
 numbered AS (
