@@ -20,7 +20,6 @@ WAVE_COLOURS = {"wave3": "#b2182b", "wave4": "#2166ac"}
 VARIANT_LABELS = variants.LABELS | {UNKNOWN: "Indéterminé"}
 VARIANT_COLOURS = palette.VARIANT | {UNKNOWN: "#c3c9cf"}
 STATUS_LABELS = statuses.LABELS
-IMPUTED = "statut vaccinal et variant imputés lorsqu’ils manquent"
 
 
 class Dossier:
@@ -66,6 +65,16 @@ class Dossier:
     @property
     def has_variants(self) -> bool:
         return bool(set(self.variants) - {UNKNOWN})
+
+    @property
+    def imputed(self) -> str:
+        if self.has_variants:
+            return "statut vaccinal et variant imputés lorsqu’ils manquent"
+        return "statut vaccinal imputé lorsqu’il manque"
+
+    def factors(self, *names: str, last: str = "et") -> str:
+        """What a model allows for, without the variant when nothing was screened."""
+        return french.join((name for name in names if self.has_variants or "variant" not in name), last)
 
     @property
     def imputations(self) -> Text:

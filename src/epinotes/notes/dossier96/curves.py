@@ -77,8 +77,9 @@ def peaks(d: Dossier) -> Text:
     admissions = _series(d, "hospital").where(status="")
     third, fourth = (highest(admissions, wave) for wave in d.edition.waves.values())
     return say(
-        f"Les admissions culminent à {third} par jour {week(third)} pour la troisième vague, et à {fourth} "
-        f"{week(fourth)} pour la quatrième.",
+        f"{'Sur les semaines observées, les' if d.edition.truncated else 'Les'} admissions culminent à "
+        f"{third} par jour {week(third)} pour la troisième vague, "
+        f"et à {fourth} {week(fourth)} pour la quatrième.",
         third,
         fourth,
     )
@@ -303,7 +304,7 @@ def death_rates(d: Dossier) -> Exhibit:
     example = _deaths(d, "wave3").get(age=AGES[-1], status="unvaccinated")
     return Exhibit(
         "fig-11",
-        "Décès à l’hôpital en un mois, pour un million de personnes de même âge et de même statut",
+        "Décès à l’hôpital, pour un million de personnes de même âge et de même statut",
         chart,
         _deaths(d, "wave3") + _deaths(d, "wave4"),
         lecture=say(
@@ -311,7 +312,8 @@ def death_rates(d: Dossier) -> Exhibit:
             f"{_month(d, 'wave3')} et décèdent au cours de leur séjour.",
             example,
         ),
-        note="Échelle logarithmique, intervalles de confiance à 95 %. La population est celle du 15 du mois. "
+        note="Échelle logarithmique, intervalles de confiance à 95 %. La population est celle du 15 du mois, "
+        "ou du jour observé le plus proche. "
         f"n.d. : moins de {d.design.min_events} décès, ou population inconnue.",
-        champ=f"France, séjours en MCO commencés dans le mois ; {_STATUS_IMPUTED}.",
+        champ=f"France, séjours en MCO commencés aux dates indiquées ; {_STATUS_IMPUTED}.",
     )

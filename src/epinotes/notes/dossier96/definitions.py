@@ -35,7 +35,8 @@ def hospital_statuses() -> Exhibit:
         Row("Autres services", kind="section"),
         Row("Soins de suite, soins de longue durée, psychiatrie", ["SSR, USLD, PSY", "SSR, USLD, PSY"]),
         Row("Fin du séjour", kind="section"),
-        Row("Retour à domicile, hospitalisation à domicile", ["RAD, HAD", "RAD, HAD"]),
+        Row("Retour à domicile", ["RAD", "RAD"]),
+        Row("Hospitalisation à domicile, si aucun statut ne la suit", ["HAD", "HAD"]),
         Row("Décès", ["DC", "DC"]),
     ]
     return Exhibit(
@@ -90,8 +91,8 @@ def screening() -> Exhibit:
         None,
         lecture="un test qui porte la mutation C (C1) est attribué à Delta.",
         note="A : E484K ; B : E484Q ; C : L452R ; D : mutations propres à Omicron. 1 : présente ; "
-        "0 : cherchée "
-        "mais absente. Un test qui ne porte que B (Kappa) est traité comme un test non criblé.",
+        "0 : cherchée mais absente. Avant l’arrivée d’Omicron, un test qui ne porte que B (Kappa) est traité "
+        "comme un test non criblé.",
         champ="tests PCR positifs criblés.",
         source=_DEFINITIONS,
     )

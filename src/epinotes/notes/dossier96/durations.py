@@ -9,7 +9,6 @@ from epinotes.exhibits.figures import Figure
 from epinotes.exhibits.french import Text
 from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes.dossier96.context import (
-    IMPUTED,
     STATUS_LABELS,
     VARIANT_LABELS,
     WAVE_COLOURS,
@@ -188,7 +187,8 @@ def _change(figure: Figure) -> str:
 def model_heading(d: Dossier) -> Text:
     if not (side := ratio(d, status="complete").side(1)):
         return Text("Les déterminants de la durée de séjour")
-    return Text(f"À âge et variant donnés, les vaccinés restent {'moins' if side < 0 else 'plus'} longtemps")
+    given = d.factors("âge", "variant", "région")
+    return Text(f"À {given} donnés, les vaccinés restent {'moins' if side < 0 else 'plus'} longtemps")
 
 
 def vaccine_effect(d: Dossier) -> Text:
@@ -196,9 +196,8 @@ def vaccine_effect(d: Dossier) -> Text:
         return Text("")
     effect = f"sont {_change(complete)} que" if complete.side(1) else "ne se distinguent pas nettement de"
     return Text(
-        f"À âge, variant et région donnés, les séjours des patients au schéma complet {effect} ceux "
-        "des non-vaccinés "
-        f"(rapport de {complete.with_interval()})."
+        f"À {d.factors('âge', 'variant', 'région')} donnés, les séjours des patients au schéma complet "
+        f"{effect} ceux des non-vaccinés (rapport de {complete.with_interval()})."
     )
 
 
@@ -258,16 +257,17 @@ def time_ratios(d: Dossier) -> Exhibit:
     example = ratio(d, age=AGES[0])
     return Exhibit(
         "fig-15",
-        "Effet multiplicatif de l’âge, du statut vaccinal et du variant sur la durée de séjour",
+        f"Effet multiplicatif {d.factors('de l’âge', 'du statut vaccinal', 'du variant')} sur la durée "
+        "de séjour",
         chart,
         data,
         lecture=say(
-            f"à statut, variant et région donnés, un séjour dure {example} fois autant avant 40 ans "
-            "qu’entre 40 et 59 ans.",
+            f"à {d.factors('statut', 'variant', 'région')} donnés, un séjour dure {example} fois autant "
+            "avant 40 ans qu’entre 40 et 59 ans.",
             example,
         ),
         note="Échelle logarithmique, intervalles de confiance à 95 %.",
-        champ=d.champ(IMPUTED),
+        champ=d.champ(d.imputed),
     )
 
 

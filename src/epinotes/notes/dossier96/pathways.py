@@ -116,7 +116,7 @@ def deaths(d: Dossier) -> Text:
 
 
 def most_frequent(d: Dossier) -> Exhibit:
-    items = _items(d)[:8]
+    items = _items(d)[: d.design.pathways]
     shares = {wave: [d.share(wave, item=item) for item in items] for wave in WAVES}
     chart, axes = charts.canvas(14 + 5 * max(len(items), 2), 1, 2, sharey=True)
     if items:
@@ -153,8 +153,8 @@ def by_ending(d: Dossier) -> Exhibit:
         chart,
         gathered(shown),
         lecture=say(
-            f"en quatrième vague, {example.text(1)} des décès suivent directement une hospitalisation "
-            "conventionnelle.",
+            f"en quatrième vague, {example.text(1)} des décès surviennent en hospitalisation "
+            "conventionnelle, sans autre étape.",
             example,
         ),
         note=_CODES + _TRANSFER,
@@ -182,7 +182,9 @@ def flows(d: Dossier) -> Exhibit:
         chart,
         gathered(shares),
         lecture=say(
-            f"à leur deuxième étape, {french.percent(onward)} des séjours sont en soins critiques.", onward
+            f"{french.percent(onward)} des séjours suivent un parcours tracé dont la deuxième étape est en "
+            "soins critiques.",
+            onward,
         ),
         note=f"{_CODES} Seuls les principaux parcours sont tracés ; ils totalisent {french.percent(drawn)} "
         "des séjours. "

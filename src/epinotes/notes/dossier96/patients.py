@@ -7,7 +7,6 @@ from epinotes.exhibits.figures import Figure
 from epinotes.exhibits.french import Text
 from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes.dossier96.context import (
-    IMPUTED,
     STATUS_LABELS,
     VARIANT_LABELS,
     WAVE_LABELS,
@@ -29,7 +28,7 @@ def variant_name(code: str) -> str:
 
 def heading(d: Dossier) -> Text:
     third, fourth = d.count("wave3"), d.count("wave4")
-    if not (third and fourth):
+    if not (third and fourth) or d.edition.truncated:
         return Text("Les patients des deux vagues")
     ratio = third.value / fourth.value
     if max(ratio, 1 / ratio) < 1.15:
@@ -177,7 +176,7 @@ def characteristics(d: Dossier) -> Exhibit:
         men,
     )
     return _by_course(
-        d, "tbl-3", "Caractéristiques des patients de chaque vague", rows, lecture, d.champ(IMPUTED)
+        d, "tbl-3", "Caractéristiques des patients de chaque vague", rows, lecture, d.champ(d.imputed)
     )
 
 

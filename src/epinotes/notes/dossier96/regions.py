@@ -60,7 +60,9 @@ def wave_findings(d: Dossier) -> Text:
             else f"La quatrième vague pèse relativement plus {fourth}.",
             fourth,
         ),
-    ) or say("Parmi les régions où l’indice est connu, aucune ne s’écarte nettement de 100.", known)
+    ) or say(
+        "Aucun des indices connus ne s’écarte de 100 à la fois nettement et d’au moins un dixième.", known
+    )
 
 
 def variant_findings(d: Dossier) -> Text:
@@ -72,7 +74,7 @@ def variant_findings(d: Dossier) -> Text:
             for code, places in found
             if places
         )
-    ) or say("Parmi les régions où l’indice est connu, aucune ne se distingue nettement.", known)
+    ) or say("Aucun des indices connus ne dépasse 100 à la fois nettement et d’au moins un tiers.", known)
 
 
 def _exhibit(

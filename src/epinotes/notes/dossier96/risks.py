@@ -13,7 +13,6 @@ from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.french import Text
 from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes.dossier96.context import (
-    IMPUTED,
     STATUS_LABELS,
     VARIANT_LABELS,
     WAVE_LABELS,
@@ -149,7 +148,7 @@ def relative_risks(d: Dossier) -> Exhibit:
             example,
         ),
         note=f"Échelle logarithmique. {_note(d)}",
-        champ=d.champ(IMPUTED, mainland=True),
+        champ=d.champ(d.imputed, mainland=True),
     )
 
 
@@ -208,7 +207,7 @@ def fatality(d: Dossier) -> Exhibit:
             example,
         ),
         note=_note(d),
-        champ=d.champ(IMPUTED, mainland=True),
+        champ=d.champ(d.imputed, mainland=True),
     )
 
 

@@ -36,10 +36,10 @@ def conclusion(d: Dossier) -> Text:
         0: "Les données ne montrent pas, entre vaccinés et non-vaccinés, un écart de risque d’admission "
         "qui vaille à tous les âges.",
     }[admitted]
+    given = f"à {d.factors('âge', 'variant', 'région')} donnés"
     stay = {
-        -1: "Une fois admis, les patients au schéma complet restent moins longtemps, à âge et "
-        "variant donnés.",
-        1: "Une fois admis, les patients au schéma complet restent plus longtemps, à âge et variant donnés.",
+        -1: f"Une fois admis, les patients au schéma complet restent moins longtemps, {given}.",
+        1: f"Une fois admis, les patients au schéma complet restent plus longtemps, {given}.",
         0: "Aucun lien net n’est établi entre un schéma complet et la durée du séjour.",
     }[shorter]
     times = french.number(1 + gain.value / seen.value, 1) if gain and seen.value > 0 else ""
@@ -70,7 +70,7 @@ def english(d: Dossier) -> Text:
             risk,
         ),
         say(
-            "At equal age, variant and region, fully vaccinated patients stayed "
+            f"At equal {d.factors('age', 'variant', 'region', last='and')}, fully vaccinated patients stayed "
             f"{time.with_interval()} times as long as unvaccinated ones.",
             time,
         ),

@@ -80,6 +80,8 @@ class Edition:
     history: Period
     curves: Period
     extraction: date
+    truncated: bool = False
+    """Whether the data cuts a wave short, so that totals and peaks cannot be compared."""
 
     @classmethod
     def of(cls, design: Design, registers: Period) -> "Edition":
@@ -100,6 +102,7 @@ class Edition:
             history=Period(min(max(design.history_start, registers.start), first), end),
             curves=Period(min(max(design.curves_start, registers.start), first), end),
             extraction=end + timedelta(min(design.extraction_delay, (registers.end - end).days)),
+            truncated=(first, waves["wave4"].end) != (design.wave3_start, design.wave4_end),
         )
 
     @property
@@ -113,10 +116,20 @@ class Edition:
         return self.waves | {"waves": self.both} | months
 
 
+def _holds(wave: Period, month: pd.Period) -> bool:
+    return wave.start <= month.start_time.date() and month.end_time.date() <= wave.end
+
+
 def _month(name: str, asked: date | None, wave: Period) -> Period:
     day = asked or _PUBLISHED_MONTHS[name]
     month = pd.Period(day, "M")
     days = Period(max(month.start_time.date(), wave.start), min(month.end_time.date(), wave.end))
+    if days.days == month.days_in_month:
+        return days
+    # Part of a month would be set beside a whole one: prefer a whole one, the nearest to the wave's middle.
+    whole = [each for each in pd.period_range(*wave, freq="M") if _holds(wave, each)]
+    if whole and not asked:
+        return _month(name, whole[(len(whole) - 1) // 2].start_time.date(), wave)
     if days.days > 0:
         return days
     if asked:
