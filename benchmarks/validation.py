@@ -7,6 +7,7 @@ Several processes can share the seeds: --share 1/2 and --share 2/2. docs/validat
 """
 
 import argparse
+import math
 import sys
 import time
 from dataclasses import replace
@@ -36,11 +37,22 @@ PLANS = {
 
 
 def with_error(value, error, sign=""):
-    return f"{value:{sign}.1f} ± {error:.1f}".replace("-", "−")
+    if math.isnan(value):
+        return ""
+    return f"{value:{sign}.1f} ± {error:.1f}".replace("-", "−").removesuffix(" ± nan")
 
 
 def coverage_table(rows):
-    header = ("Estimator", "Replicates", "Cells", "Not estimable, %", "Coverage, %", "Bias, %", "High / low")
+    header = (
+        "Estimator",
+        "Replicates",
+        "Cells",
+        "Not estimable, %",
+        "Coverage, %",
+        "Bias, %",
+        "In rare cells",
+        "High / low",
+    )
     lines = [
         (
             row.Index,
@@ -49,6 +61,7 @@ def coverage_table(rows):
             f"{row.not_estimable:.0f}",
             with_error(row.coverage, row.coverage_error),
             with_error(row.bias, row.bias_error, "+"),
+            with_error(row.rare_bias, row.rare_bias_error, "+"),
             f"{row.width:.2f}",
         )
         for row in coverage.summarise(rows).itertuples()

@@ -28,7 +28,7 @@ def test_one_replicate_has_no_error():
     )
 
 
-def test_a_rare_cell_counts_for_coverage_but_not_for_bias():
+def test_a_rare_cell_counts_for_coverage_and_has_its_own_bias():
     rows = frame(
         (1, "60-79", 0.2, 0.1, 0.4, 0.2),
         (2, "60-79", 0.8, 0.4, 1.6, 0.2),
@@ -36,7 +36,14 @@ def test_a_rare_cell_counts_for_coverage_but_not_for_bias():
         (2, "80+", nan, nan, nan, 0.2),
     )
     found = coverage.summarise(rows, EVERY).loc["all"]
-    expected = {"cells": 2, "not_estimable": 25, "coverage": 200 / 3, "bias": 100, "width": 4}
+    expected = {
+        "cells": 2,
+        "not_estimable": 25,
+        "coverage": 200 / 3,
+        "bias": 100,
+        "rare_bias": 1400,
+        "width": 4,
+    }
     assert found[list(expected)].to_dict() == pytest.approx(expected)
 
 

@@ -49,6 +49,18 @@ def test_unpooled_truths_are_the_parameters(clean):
     assert both == pytest.approx(100 * (1 - 0.35 * 0.7 * 0.83))
 
 
+def test_pooled_schemes_are_weighed_as_matched_sets_weigh_them(clean):
+    def odds(status, **key):
+        cell = {"measure": "odds_ratio", "outcome": "symptomatic", "age": "50+", "period": "full"}
+        return value(clean.folder, "dossier-90", status=status, **cell, **key)
+
+    # The original strain met no scheme old enough to have waned.
+    assert odds("complete", variant="original") == pytest.approx(0.2, abs=1e-6)
+    assert (
+        odds("complete_0_3m") < odds("complete") < odds("complete", variant="delta") < odds("complete_3_6m")
+    )
+
+
 def test_clean_deaths_come_two_weeks_after_the_test(clean):
     deaths = clean.stays.dropna(subset=["death", "tested"])
     assert len(deaths) > 500

@@ -19,6 +19,10 @@ Values: TypeAlias = "pd.Series[float]"
 _TESTS = "outcome in ('positive', 'symptomatic')"
 _RISK = "measure == 'relative_risk'"
 _RATE = "measure == 'hospitalisation_rate'"
+_ODDS = "measure == 'odds_ratio'"
+_TWO_STEPS = f"model == 'dossier-90' and measure == 'protection' and not {_TESTS}"
+_POOLED = "status == 'complete'"
+"""Schemes of all ages together. Their effect wanes, so no single ratio is the true one."""
 
 ESTIMATORS = {
     "Bulletin: relative risk, tests": f"model == 'bulletin' and {_RISK} and {_TESTS}",
@@ -32,10 +36,13 @@ ESTIMATORS = {
     "Dossier 72: infections": "measure == 'count' and outcome == 'infections'",
     "Dossier 72: detection, all ages": "measure == 'detection' and age == '15+'",
     "Dossier 72: detection, by age": "measure == 'detection' and age != '15+'",
-    "Dossier 90: matched logit": "measure == 'odds_ratio' and group != 'all_controls'",
-    "Dossier 90: stratified logit": "measure == 'odds_ratio' and group == 'all_controls'",
+    "Dossier 90: matched logit": f"{_ODDS} and group != 'all_controls' and not {_POOLED}",
+    "Dossier 90: stratified logit": f"{_ODDS} and group == 'all_controls' and not {_POOLED}",
     "Dossier 90: Cox": "measure == 'hazard_ratio'",
-    "Dossier 90: 1 − OR × HR": f"model == 'dossier-90' and measure == 'protection' and not {_TESTS}",
+    "Dossier 90: 1 − OR × HR": f"{_TWO_STEPS} and not {_POOLED}",
+    "Dossier 90: matched logit, pooled": f"{_ODDS} and group != 'all_controls' and {_POOLED}",
+    "Dossier 90: stratified logit, pooled": f"{_ODDS} and group == 'all_controls' and {_POOLED}",
+    "Dossier 90: 1 − OR × HR, pooled": f"{_TWO_STEPS} and {_POOLED}",
     "Dossier 96: relative risk": f"model == 'dossier-96' and {_RISK}",
     "Dossier 96: deaths a stay": "model == 'dossier-96' and measure == 'conditional_risk'",
     "Dossier 96: time ratio": "measure == 'time_ratio'",
@@ -91,7 +98,8 @@ def selections(rows: pd.DataFrame, queries: Mapping[str, str]) -> Iterator[tuple
 def summarise(replicates: pd.DataFrame, estimators: Mapping[str, str] = ESTIMATORS) -> pd.DataFrame:
     """A row an estimator, in percent. `width` is the median of upper bound / lower bound.
 
-    `coverage` is over every interval that a note would print; `bias`, a geometric mean, over the usual cells.
+    `coverage` is over every interval that a note would print; `bias`, a geometric mean, is over the usual
+    cells, and `rare_bias` over the others.
     """
     rows = as_ratios(replicates)
     usual = rows["value"].notna().groupby([rows[name] for name in _CELL]).transform("mean") >= USUAL
@@ -105,6 +113,7 @@ def summarise(replicates: pd.DataFrame, estimators: Mapping[str, str] = ESTIMATO
             "coverage": coverage,
             "coverage_error": error,
             **_percent("bias", part["error"].where(part["usual"]), part["seed"]),
+            **_percent("rare_bias", part["error"].mask(part["usual"]), part["seed"]),
             "width": (part["high"] / part["low"]).dropna().median() if part["low"].notna().any() else nan,
         }
     return pd.DataFrame.from_dict(summary, orient="index")

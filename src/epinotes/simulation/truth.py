@@ -19,7 +19,7 @@ from epinotes.simulation import anomalies, risks
 from epinotes.simulation.cohort import Cohort
 from epinotes.simulation.epidemic import OMICRON
 from epinotes.simulation.parameters import FIRST_WAVE_END, Array, Parameters, day
-from epinotes.simulation.people import IS_NORTH, IS_OVERSEAS, REGION_CODES
+from epinotes.simulation.people import IS_NORTH, IS_OVERSEAS, REGION_CODES, band
 
 Rows = Iterator[dict[str, Any]]
 
@@ -61,8 +61,8 @@ class _Expected:
     def during(self, first: date, last: date, lag: int = 0) -> Array:
         return np.flatnonzero((self.day >= day(first) - lag) & (self.day <= day(last) - lag))
 
-    def aged(self, rows: Array, band: str) -> Array:
-        low, high = ages.bounds(band)
+    def aged(self, rows: Array, age: str) -> Array:
+        low, high = ages.bounds(age)
         return np.asarray(rows[(self.age[rows] >= low) & (self.age[rows] <= high)])
 
     def of(self, rows: Array, variant: str) -> Array:
@@ -138,6 +138,32 @@ def _boosters(x: _Expected) -> Rows:
             yield _row("relative_risk", _quotient(ratio, reference), outcome, **key)
 
 
+def _in_matched_sets(x: _Expected, rows: Array) -> float:
+    """The odds ratio of all complete schemes, between a case and two controls of its week and age band.
+
+    Their effect wanes, so a single ratio depends on how the weeks are weighed. Dossier 90's design counts a
+    week by its sets whose statuses differ, which are commonest early on.
+    """
+    starts = [1, 2, *(statuses.FINE.index(code) for code in ("complete_0_3m", "booster1_0_3m"))]
+    status = np.searchsorted(starts, x.state_from_dose[rows], side="right")
+    stratum = np.unique(x.day[rows] // 7 * 10 + band(x.age[rows]), return_inverse=True)[1]
+    cases, controls = np.zeros((2, stratum.max() + 1, len(starts) + 1))
+    np.add.at(cases, (stratum, status), x.events["symptomatic"][rows])
+    np.add.at(controls, (stratum, status), x.reference["symptomatic"][rows])
+    controls /= np.maximum(controls.sum(axis=1, keepdims=True), 1e-300)
+    sets = np.einsum("sa,sb,sc->abc", cases, controls, controls)
+    # A set of one status tells nothing. The others give each status its expected number of cases.
+    np.einsum("aaa->a", sets)[:] = 0
+    odds = np.ones(len(sets))
+    for _ in range(500):
+        each = sets / np.maximum(odds[:, None, None] + odds[:, None] + odds, 1e-300)
+        at_risk = each.sum((1, 2)) + each.sum((0, 2)) + each.sum((0, 1))
+        odds, before = sets.sum((1, 2)) / np.maximum(at_risk, 1e-300), odds
+        if np.abs(odds - before).max() < 1e-10:
+            break
+    return _quotient(odds[3], odds[0]) if odds[3] else np.nan
+
+
 def _dossier_90(p: Parameters, x: _Expected) -> Rows:
     domains: list[dict[str, str]] = [{"age": age} for age in ("50+", "50-64", "65-74", "75-84", "85+")]
     domains += [{"age": "50+", "group": "comorbidity"}]
@@ -154,13 +180,14 @@ def _dossier_90(p: Parameters, x: _Expected) -> Rows:
                 classes[f"complete_month{month + 1}"] = complete[x.since_dose[complete] // 30 == month]
             for status, members in classes.items():
                 key = {**domain, "status": status, "period": period}
-                odds = x.ratio(members, "symptomatic")
+                averaged = x.ratio(members, "symptomatic")
+                odds = _in_matched_sets(x, rows) if status == "complete" and len(members) else averaged
                 yield _row("odds_ratio", odds, "symptomatic", **key)
                 yield _row("protection", 100 * (1 - odds), "symptomatic", **key)
                 for outcome in _SEVERE:
-                    both = x.ratio(members, f"{outcome}_hazard")
-                    yield _row("hazard_ratio", _quotient(both, odds), outcome, **key)
-                    yield _row("protection", 100 * (1 - both), outcome, **key)
+                    hazard = _quotient(x.ratio(members, f"{outcome}_hazard"), averaged)
+                    yield _row("hazard_ratio", hazard, outcome, **key)
+                    yield _row("protection", 100 * (1 - odds * hazard), outcome, **key)
         admission, critical, death = p["severity.comorbidity"]
         for outcome, further in zip(_SEVERE, (1, critical, death), strict=True):
             yield _row(
