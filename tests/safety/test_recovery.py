@@ -1,0 +1,110 @@
+"""What a reader gets back from a whole output folder, made from registers that pass for real ones."""
+
+import importlib
+import re
+import shutil
+from itertools import combinations
+
+import pandas as pd
+import pytest
+from recovering import Reader, printed, small, small_counts_in
+from reporting import flat, run_report
+
+from epinotes.exhibits.secrecy import results, tables
+from epinotes.linkage import link
+from epinotes.studies.dossier96 import description
+from epinotes.studies.export import export
+
+NOTES = {"bulletin": {}, "boosters": {}, "dossier-72": {}, "dossier-90": {}, "dossier-96": {"imputations": 1}}
+
+
+@pytest.fixture(scope="module")
+def real(small_registers, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("real")
+    shutil.copytree(
+        small_registers, folder / "in", ignore=shutil.ignore_patterns("simulation.json", "truth*")
+    )
+    return link(folder / "in", folder / "linked", threads=1).folder
+
+
+@pytest.mark.parametrize("name", NOTES)
+def test_no_small_count_is_printed_or_can_be_worked_out(name, real, tmp_path, monkeypatch):
+    package, studies = importlib.import_module(f"epinotes.studies.{name.replace('-', '')}"), []
+    run = package.run
+
+    def run_once(*arguments):
+        if not studies:
+            studies.append(run(*arguments))
+        return studies[0]
+
+    monkeypatch.setattr(package, "run", run_once)
+    page = flat(run_report(name, tmp_path / "whole", data=str(real), **NOTES[name]))
+    reader = Reader(studies[0].results, getattr(studies[0].edition, "periods", {}))
+    assert reader.recovered(printed(tmp_path / "whole")) == {}
+    assert small_counts_in(page) == []
+    blind = studies[0].results.query("value.notna() and n.isna() and base.isna() and uses == ''")
+    blind = blind[~blind["item"].str.startswith("published:")]
+    assert set(blind["measure"]) <= {"dispersion", "p_value", "shape"}
+    assert set(pd.read_csv(tmp_path / "whole" / "results.csv")["provenance"]) == {"registers"}
+    people = set(pd.read_parquet(real.parent / "in" / "hospital")["person_id"])
+    written = page + "".join(path.read_text() for path in (tmp_path / "whole").rglob("*.[cj]s*"))
+    assert people.isdisjoint(re.findall("[0-9a-f]{16}", written))
+
+    # The same reader succeeds when small counts are withheld without cover.
+    monkeypatch.setattr(results, "withhold", lambda *_: set())
+    run_report(name, tmp_path / "bare", data=str(real), **NOTES[name])
+    rows = printed(tmp_path / "bare")
+    assert not rows.query("measure == 'count'")["value"].map(small).any()
+    assert reader.recovered(rows)
+
+
+def test_the_order_of_pathways_does_not_rank_their_withheld_counts():
+    def listed(first, second):
+        pathways = ["HC-RAD"] * 50 + ["HC-SC-RAD"] * first + ["SC-HC-RAD"] * second
+        stays = pd.DataFrame({"pathway": pathways * 2, "wave": sorted(["wave3", "wave4"] * len(pathways))})
+        return [row["item"] for row in description._pathways(stays.assign(died=False, ended=True), 3)]
+
+    assert listed(2, 4) == listed(4, 2)
+
+
+def test_the_reader_of_prose_sees_a_small_count():
+    assert len(small_counts_in("Moins de 5 séjours en gris. On compte 1 007 cas, 2,5 tests et 7 décès.")) == 1
+
+
+def exported_leaks(folder):
+    """How many small counts are printed, or are a national count less the rows shown, or a difference."""
+    keys, leaks = ["date", "vac_statut"], 0
+    national, *parts = (
+        pd.read_csv(folder / f"{name}.csv", sep=";", na_values="s", index_col=keys)
+        for name in ("national", "age", "regional")
+    )
+    columns = list(national.filter(regex="^(nb_|HC|SC|DC|effectif)(?!.*pourcent)"))
+    for rows in (national, *parts):
+        for share in list(national.filter(like="_pourcent_omicron")):
+            name = share.removesuffix("_pourcent_omicron")
+            name = f"nb_{name}" if "PCR+" in name else f"{name[:2]}_PCR+{name[2:]}"
+            rows[f"{name} omicron"] = (rows[name] * rows[share] / 100).mask(rows[name] == 0, 0)
+            rows[f"{name} other"] = rows[name] - rows[f"{name} omicron"]
+        for a, b in combinations(columns, 2):
+            if b.startswith(a) or (a, b) == ("nb_PCR_sympt", "nb_PCR+_sympt"):
+                rows[f"{a} - {b}"] = rows[a] - rows[b]
+    counts = [*columns, *national.filter(like=" ")]
+    for rows in (national, *parts):
+        found = [rows[counts]]
+        if rows is not national:
+            found.append(national[counts] - rows[counts].groupby(keys).sum())
+        # Two decimals of a percentage blur a count a little.
+        leaks += sum(((each > 0.5) & (each < 10.5)).to_numpy().sum() for each in found)
+    return leaks
+
+
+def test_no_small_count_follows_from_an_export(real, tmp_path, monkeypatch):
+    assert export(real, tmp_path / "whole").secrecy == 11
+    assert exported_leaks(tmp_path / "whole") == 0
+
+    def without_cover(parts, line, already, secrecy):
+        return already | ((parts > 1e-6) & (parts < secrecy)).any(axis=1)
+
+    monkeypatch.setattr(tables, "_hidden", without_cover)
+    export(real, tmp_path / "bare")
+    assert exported_leaks(tmp_path / "bare") > 0
