@@ -54,7 +54,7 @@ def _revealing(results: pd.DataFrame, secrecy: int, periods: Periods) -> "pd.Ser
     extents = dimensions(results, periods)
     places = list(extents.itertuples(index=False, name=None))
     n, base = results["n"].round(6).tolist(), results["base"].round(6).tolist()
-    counting = np.flatnonzero(results["measure"].isin(COUNTS) & results["n"].notna())
+    counting = np.flatnonzero(results["measure"].isin(COUNTS) & results["n"].notna()).tolist()
     cells: dict[tuple[object, float], int] = {}
     for row in sorted(counting, key=lambda row: results["measure"].iat[row] != "share"):
         cells.setdefault((places[row], n[row]), row)
@@ -78,7 +78,7 @@ def _revealing(results: pd.DataFrame, secrecy: int, periods: Periods) -> "pd.Ser
     for cell in withhold(sums, secrecy, [len(each) for each in lost]):
         if cell < len(rows):
             hidden[list(lost[cell])] = True
-    return pd.Series(hidden, results.index)
+    return pd.Series(hidden, results.index, dtype=bool)
 
 
 def _worked_out(results: pd.DataFrame, withheld: "pd.Series[bool]") -> "pd.Series[bool]":
