@@ -55,7 +55,7 @@ def test_open_data_says_what_it_could_not_correct(open_data, tmp_path):
     text = flat(report(tmp_path, open_data / "spf"))
     for lack in ("Les résidents d’Ehpad", "Les tests de l’outre-mer", "La classe des 10-19 ans"):
         assert f"**{lack}**" in text
-    assert "la Drees avait publié 12 %, 31 %, 45 % et 59 %" in text
+    assert "la DREES avait publié 12 %, 31 %, 45 % et 59 %" in text
     assert set(pd.read_csv(tmp_path / "data" / "tbl-1.csv")["item"].str[:10]) == {"published:"}
 
 

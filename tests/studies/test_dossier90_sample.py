@@ -150,7 +150,8 @@ def test_the_four_hospital_filters(source, rows):
     events = select(rows, DESIGN, PERIOD)["hospital"].sum()
     stays = source.query("admissions", "stay_filters")
     flow = selection(criteria(rows, DESIGN, PERIOD), rows["positive"], stays, events)
-    assert [row["value"] for row in flow if row["measure"] == "count" and "stays" in row["item"]] == [14, 12, 10, 8, 7, 7]  # fmt: skip
+    left = [row["value"] for row in flow if row["measure"] == "count" and "stays" in row["item"]]
+    assert left == [14, 12, 10, 8, 7, 7]
 
 
 @pytest.mark.parametrize("file", sorted(SQL.glob("*.sql")), ids=lambda file: file.stem)

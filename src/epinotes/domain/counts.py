@@ -68,11 +68,13 @@ class Counts:
 
     @property
     def first_day(self) -> date:
-        return pd.Timestamp(self.table["date"].min()).date()
+        first: date = self.table["date"].min().date()
+        return first
 
     @property
     def last_day(self) -> date:
-        return pd.Timestamp(self.table["date"].max()).date()
+        last: date = self.table["date"].max().date()
+        return last
 
     def has(self, name: str) -> bool:
         """Whether the source gives this measure, or is broken down by this key."""

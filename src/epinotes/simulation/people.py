@@ -111,4 +111,5 @@ def census(p: Parameters, heads: Array) -> pd.DataFrame:
             "mortality": mortality(p)[band(group * 5)],
         }
     )
-    return table[p["population.departments"][department] > 0].reset_index(drop=True)
+    inhabited: pd.DataFrame = table[p["population.departments"][department] > 0]
+    return inhabited.reset_index(drop=True)

@@ -10,7 +10,7 @@ from epinotes.notes.note import Note
 from epinotes.studies import dossier72
 from epinotes.studies.dossier72.design import SURVEYED
 
-DREES = "Les Dossiers de la Drees, n° 72"
+DREES = "Les Dossiers de la DREES, n° 72"
 
 
 class Dossier:

@@ -161,7 +161,7 @@ def against_published(d: Dossier) -> Text:
     theirs = [d.published("drees", "detection").one(age=SURVEYED, period=period) for period in d.periods]
     gap = max(abs(one.value - other.value) for one, other in zip(ours, theirs, strict=True))
     return Text(
-        f"Sur les mêmes périodes, la Drees avait publié {french.join(map(str, theirs))} ; "
+        f"Sur les mêmes périodes, la DREES avait publié {french.join(map(str, theirs))} ; "
         "le plus grand écart "
         f"est de {french.counted(gap, 'point')}."
     )
@@ -185,7 +185,7 @@ def steps(d: Dossier) -> Exhibit:
     shown, source = whole.where(age=SURVEYED, group="") + whole.where(outcome="removed"), ""
     if _comparable(d):
         theirs = d.published("drees", "detection")
-        rows.append(Row("Publié par la Drees, en %", [Cell(each, interval=True) for each in theirs]))
+        rows.append(Row("Publié par la DREES, en %", [Cell(each, interval=True) for each in theirs]))
         shown += theirs
         source = f"{d.source('survey', 'hospital', 'tests', 'care_homes')} Dernière ligne : {DREES}."
     return Exhibit(

@@ -174,7 +174,7 @@ def crossed(d: Dossier, name: str, what: str, groups: tuple[str, str]) -> Exhibi
 
 def beside_published(d: Dossier) -> Exhibit:
     """Each source keeps its own age classes, so a row is filled only by those that have it."""
-    heads = {"drees": "Drees (EpiCov)", "sapris": "SAPRIS", "pasteur": "Institut Pasteur"}
+    heads = {"drees": "DREES (EpiCov)", "sapris": "SAPRIS", "pasteur": "Institut Pasteur"}
     sources = [d.published(source).where(period="wave1") for source in heads]
     columns: list[str | tuple[str, ...]] = [("Résultats publiés en 2020", head) for head in heads.values()]
     if d.edition.has_survey:
@@ -207,7 +207,7 @@ def beside_published(d: Dossier) -> Exhibit:
         + ".",
         champ=("Pour cette édition, " + d.champ()[:-1] + ". ")
         * d.edition.has_survey
-        + "Pour la Drees, 15 ans ou plus en métropole, hors Ehpad ; pour SAPRIS, adultes de trois régions ; "
+        + "Pour la DREES, 15 ans ou plus en métropole, hors Ehpad ; pour SAPRIS, adultes de trois régions ; "
         "pour l’Institut Pasteur, tous âges, hors Ehpad.",
         source=(_source(d)[:-1] + ". ")
         * d.edition.has_survey

@@ -135,10 +135,10 @@ def against_published(d: Dossier) -> Text:
     apart = [age for age in compared if d.wave.one(age=age).against(theirs.one(age=age))]
     if apart:
         return Text(
-            "Les intervalles de cette édition et ceux de la Drees sont disjoints "
+            "Les intervalles de cette édition et ceux de la DREES sont disjoints "
             f"{wording.among_ages(apart, AGES)}."
         )
-    return Text("Les intervalles de cette édition recoupent tous ceux de la Drees." * bool(compared))
+    return Text("Les intervalles de cette édition recoupent tous ceux de la DREES." * bool(compared))
 
 
 def sexes_heading(d: Dossier) -> Text:

@@ -41,7 +41,7 @@ def synthesis(d: Dossier) -> Text:
         first = Text(
             "**Cette édition n’estime pas les taux d’hospitalisation de la première vague.** Elle "
             "applique ceux "
-            f"que la Drees a publiés, de {young} avant 30 ans à {old} à partir de 70 ans."
+            f"que la DREES a publiés, de {young} avant 30 ans à {old} à partir de 70 ans."
         )
     in_care = care_homes.rate(d, "wave1")
     paragraphs = [

@@ -24,7 +24,7 @@ _RULES = {
     "no_acute_care": "Séjour sans passage en MCO*",
     "discharge_first_again": "Retour à domicile resté en première ligne",
 }
-_DEFINITIONS = "définitions de la Drees (Les Dossiers de la Drees, n° 96), telles qu’epinotes les applique."
+_DEFINITIONS = "définitions de la DREES (Les Dossiers de la DREES, n° 96), telles qu’epinotes les applique."
 
 
 def hospital_statuses() -> Exhibit:
