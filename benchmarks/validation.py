@@ -72,8 +72,9 @@ def coverage_table(rows):
 def defects_table(replicates):
     summary = defects.summarise(replicates)
     cells = summary.apply(lambda row: with_error(row["shift"], row["shift_error"], "+"), axis=1)
-    cells = cells.unstack("defect", sort=False)
-    return table((f"Shift, % ({summary['replicates'].min()} seeds)", *cells.columns), cells.itertuples())
+    names, targets = map(summary.index.unique, ("defect", "target"))
+    lines = [(target, *(cells.get((name, target), "") for name in names)) for target in targets]
+    return table((f"Shift, % ({summary['replicates'].min()} seeds)", *names), lines)
 
 
 def main():

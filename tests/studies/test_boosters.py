@@ -117,7 +117,7 @@ def test_the_workbook_gives_the_published_figures(open_data):
 
 
 def test_clean_registers_give_the_truth(clean_registers, clean_linked):
-    """One small seed; benchmarks/boosters_recovery.py measures coverage over several."""
+    """One small seed; benchmarks/validation.py measures coverage over several."""
     results = boosters.run(recognised([clean_linked.folder]), Design()).results
     truth = read_results(clean_registers / "truth.csv").query("note == 'boosters'")
     both = truth.merge(results.query("item == ''"), on=list(KEY), suffixes=("_true", ""))

@@ -310,7 +310,7 @@ def test_the_quoted_figures_of_drees_are_those_of_the_published_table(request):
 
 
 def test_clean_registers_give_back_their_truth(tmp_path):
-    """One small draw; benchmarks/dossier72_recovery.py measures coverage over many."""
+    """One small draw; benchmarks/validation.py measures coverage over many."""
     overrides = {"calendar.end": "2021-01-31", "serosurvey.respondents": 6000}
     folder = simulate(tmp_path / "clean", people=100_000, scenario="clean", overrides=overrides)
     (folder / "population.parquet").unlink()

@@ -1,4 +1,4 @@
-"""A light version of benchmarks/dossier90_recovery.py, and the short edition against the publication."""
+"""A light version of benchmarks/validation.py, and the short edition against the publication."""
 
 from datetime import date
 from math import log

@@ -67,11 +67,11 @@ def _dossier_96(data: Data) -> pd.DataFrame:
     people = incidence.stocks(people, edition.both, sorted(set(people["region"])))
     found = defaultdict(list)
     for each in several or [single]:
-        fit = risks._fit(risks.weekly_table(each, people, edition.both, design.death_lag))
-        for key, estimate, _ in risks._ratios(fit, "", design.min_events):
+        fit = risks.fit_weeks(risks.weekly_table(each, people, edition.both, design.death_lag))
+        for key, estimate, _ in risks.risk_ratios(fit, "", design.min_events):
             found[tuple(key.items())].append(estimate)
     rows = [dict(key) | pool(each, ratio=True).columns() for key, each in found.items()]
-    times = durations._ratios([durations._fit(each, design) for each in several or [single]], design)
+    times = durations.time_ratios([durations.fit_stays(each, design) for each in several or [single]], design)
     return combine([tidy(rows), tidy(times, outcome="hospital")])
 
 

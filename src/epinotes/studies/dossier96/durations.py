@@ -28,14 +28,14 @@ _TERMS = ("region", *REFERENCES)
 def durations(draws: Sequence[pd.DataFrame], design: Design) -> pd.DataFrame:
     """`draws` are the cohorts' stays under the single imputation, then under the multiple ones."""
     single, several = draws[0], draws[1:] or draws
-    fit = _fit(single, design)
+    fit = fit_stays(single, design)
     rows = [*_distribution(single, design), *_means(single, several, design), *_fitted(single, fit, design)]
-    fits = [fit if stays.equals(single) else _fit(stays, design) for stays in several]
-    rows += [*_ratios(fits, design), *_ratios([fit], design, SINGLE), *_checks(single, fit, design)]
+    fits = [fit if stays.equals(single) else fit_stays(stays, design) for stays in several]
+    rows += [*time_ratios(fits, design), *time_ratios([fit], design, SINGLE), *_checks(single, fit, design)]
     return tidy(rows, outcome="hospital")
 
 
-def _fit(stays: pd.DataFrame, design: Design, terms: Sequence[str] = _TERMS) -> DurationFit:
+def fit_stays(stays: pd.DataFrame, design: Design, terms: Sequence[str] = _TERMS) -> DurationFit:
     return fit_durations(stays, terms, limit=design.longest_stay, zero=design.zero_stay)
 
 
@@ -99,7 +99,7 @@ def _ratio(
     return {"measure": "time_ratio", "n": n, "base": base} | estimate.columns()
 
 
-def _ratios(fits: Sequence[DurationFit], design: Design, group: str = "") -> Rows:
+def time_ratios(fits: Sequence[DurationFit], design: Design, group: str = "") -> Rows:
     for term, reference in REFERENCES.items():
         for level in (level for level in _LEVELS[term] if level != reference):
             yield _ratio(fits, term, level, reference, design) | {term: level, "group": group}
@@ -107,19 +107,23 @@ def _ratios(fits: Sequence[DurationFit], design: Design, group: str = "") -> Row
 
 def _checks(stays: pd.DataFrame, fit: DurationFit, design: Design) -> Rows:
     known = stays[~stays["status_imputed"] & ~stays["variant_imputed"]]
-    yield from _ratios([fit if len(known) == len(stays) else _fit(known, design)], design, COMPLETE_CASES)
+    yield from time_ratios(
+        [fit if len(known) == len(stays) else fit_stays(known, design)], design, COMPLETE_CASES
+    )
 
-    crossed = _fit(stays.assign(cell=stays["age"] + stays["status"]), design, ("region", "variant", "cell"))
+    crossed = fit_stays(
+        stays.assign(cell=stays["age"] + stays["status"]), design, ("region", "variant", "cell")
+    )
     for age, status in product(AGES, STATUSES[1:]):
         key = {"age": age, "status": status, "group": INTERACTION}
         yield _ratio([crossed], "cell", age + status, age + statuses.UNVACCINATED, design) | key
     # The test needs both models on the same stays, and a cell in which none ended is left out of this one.
-    same = fit if crossed.set_aside == fit.set_aside else _fit(stays.loc[crossed.medians.index], design)
+    same = fit if crossed.set_aside == fit.set_aside else fit_stays(stays.loc[crossed.medians.index], design)
     yield {"measure": "p_value", "group": INTERACTION, "value": crossed.p_value(same)}
 
     # Not in the publication's model: sex, and the two stages of a partial scheme.
     terms = ("region", "age", "variant", "dose_status", "sex")
-    detailed = [_fit(stays.assign(sex=stays["sex"].fillna("")), design, terms)]
+    detailed = [fit_stays(stays.assign(sex=stays["sex"].fillna("")), design, terms)]
     yield _ratio(detailed, "sex", "M", "F", design) | {"group": "male"}
     for status in statuses.GROUPS["partial"]:
         yield _ratio(detailed, "dose_status", status, statuses.UNVACCINATED, design) | {"status": status}

@@ -59,7 +59,7 @@ def weekly_table(stays: pd.DataFrame, people: pd.DataFrame, period: Period, deat
     return pd.concat(parts, ignore_index=True)
 
 
-def _fit(table: pd.DataFrame) -> PoissonFit:
+def fit_weeks(table: pd.DataFrame) -> PoissonFit:
     return fit_poisson(table, strata=["week"], cells=_CELL, dispersion="outcome")
 
 
@@ -139,7 +139,7 @@ class Admissions:
         return Estimate(value, value - half, value + half)
 
 
-def _ratios(fit: PoissonFit, variant: str, min_events: int) -> Found:
+def risk_ratios(fit: PoissonFit, variant: str, min_events: int) -> Found:
     for age, status in product(AGES, STATUSES):
         pairs = [("conditional_risk", "death", (age, status, "hospital"))]
         if status != UNVACCINATED:
@@ -165,17 +165,17 @@ def _estimates(
     for variant in MODEL_VARIANTS:
         chosen = stays[stays["variant"] == variant] if variant else stays
         table = weekly_table(chosen, people, edition.both, design.death_lag)
-        fit = _fit(table)
-        yield from _ratios(fit, variant, design.min_events)
+        fit = fit_weeks(table)
+        yield from risk_ratios(fit, variant, design.min_events)
         if not variant and peak:
             yield from _curve(Admissions.of(table, fit), peak, edition.both, design.min_events)
             blind = table.assign(status="").groupby(["week", *_CELL], as_index=False).sum()
-            model = Admissions.of(blind, _fit(blind))
+            model = Admissions.of(blind, fit_weeks(blind))
             yield from _curve(model, peak, edition.both, design.min_events, group=UNADJUSTED)
     # Each wave has its own fit, as protection changes with the variant and with time since the dose.
     for name, wave in edition.waves.items():
         table = weekly_table(stays, people, wave, design.death_lag).query("outcome == 'hospital'")
-        model = Admissions.of(table, _fit(table))
+        model = Admissions.of(table, fit_weeks(table))
         for age in ("", *AGES):
             bands = [age] if age else AGES
             observed = float(((stays["wave"] == name) & stays["age"].isin(bands)).sum())
@@ -188,7 +188,7 @@ def risks(
 ) -> pd.DataFrame:
     """`draws` are the single imputation then the multiple ones, of the stays in the regions of `people`."""
     table = weekly_table(draws[0], people, edition.both, design.death_lag)
-    model = Admissions.of(table, _fit(table))
+    model = Admissions.of(table, fit_weeks(table))
     peak = model.peak() if model.events.sum() else None
     single, *several = (list(_estimates(stays, people, edition, design, peak)) for stays in draws)
     found = defaultdict(list)
