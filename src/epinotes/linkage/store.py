@@ -1,16 +1,14 @@
 """The linked folder on disk: its description, and its replacement in one step."""
 
 import json
-import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from epinotes.errors import InputError
 from epinotes.progress import Progress
+from epinotes.replacing import new_folder, sole_writer
 
 FORMAT_VERSION = 1
 MANIFEST = "linked.json"
@@ -83,48 +81,14 @@ def check_ours(out: Path) -> None:
         )
 
 
-def _beside(out: Path, role: str) -> Path:
-    return out.with_name(f".{out.name}.epinotes-{role}")
-
-
-@contextmanager
-def locked(out: Path, progress: Progress) -> Iterator[None]:
-    """Be the only run that writes `out`, and clear up after one that was killed."""
-    out.parent.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(_beside(out, "lock"))
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        progress("waiting for another linkage into the same folder")
-        lock.acquire()
-    try:
-        _recover(out)
-        yield
-    finally:
-        lock.release()
-
-
-def _recover(out: Path) -> None:
-    old = _beside(out, "old")
-    if old.exists() and not out.exists():
-        old.rename(out)
-    for leftover in (old, _beside(out, "work")):
-        shutil.rmtree(leftover, ignore_errors=True)
+def locked(out: Path, progress: Progress) -> AbstractContextManager[None]:
+    """Be the only run that writes `out`."""
+    return sole_writer(out, lambda: progress("waiting for another linkage into the same folder"))
 
 
 @contextmanager
 def replacing(out: Path) -> Iterator[tuple[Path, Path]]:
     """Give a folder to fill and a scratch one; the first replaces `out` only if all goes well."""
-    check_ours(out)
-    work = _beside(out, "work")
-    new, scratch = work / "new", work / "scratch"
-    try:
-        for folder in (work, new, scratch):
-            folder.mkdir(mode=0o700)
+    with new_folder(out, check_ours, 0o700) as new:
+        (scratch := new.with_name("scratch")).mkdir(mode=0o700)
         yield new, scratch
-        check_ours(out)
-        if out.exists():
-            out.rename(_beside(out, "old"))
-        new.rename(out)
-    finally:
-        _recover(out)
