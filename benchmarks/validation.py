@@ -32,8 +32,22 @@ PLANS = {
         10,
         ["boosters", "dossier-90"],
     ),
-    "defects": (defects.experiments, 120_000, 5, [name for name in MODELS if name != "dossier-72"]),
+    "defects": (defects.experiments, 120_000, 4, [name for name in MODELS if name != "dossier-72"]),
 }
+
+CLOSER = {
+    "Cells estimated in 10 to 90 % of replicates": "0.1 <= estimated < 0.9",
+    "Cells estimated in under 10 %": "estimated < 0.1",
+    "Dossier 90: Cox, deaths": "measure == 'hazard_ratio' and outcome == 'death'",
+    "Dossier 72: rate by age, south": "group == 'south' and age != '15+'",
+    "Dossier 72: care homes, against the mean truth": "group == 'care_home'",
+}
+
+
+def closer_table(rows):
+    """The weak spots. Care homes declare every case, so their interval aims at the risk, not at one draw."""
+    homes = rows["group"] == "care_home"
+    return coverage_table(rows.assign(truth=rows["truth"].mask(homes, rows["truth"][homes].mean())), CLOSER)
 
 
 def with_error(value, error, sign=""):
@@ -42,7 +56,7 @@ def with_error(value, error, sign=""):
     return f"{value:{sign}.1f} ± {error:.1f}".replace("-", "−").removesuffix(" ± nan")
 
 
-def coverage_table(rows):
+def coverage_table(rows, estimators=coverage.ESTIMATORS):
     header = (
         "Estimator",
         "Replicates",
@@ -64,7 +78,7 @@ def coverage_table(rows):
             with_error(row.rare_bias, row.rare_bias_error, "+"),
             f"{row.width:.2f}",
         )
-        for row in coverage.summarise(rows).itertuples()
+        for row in coverage.summarise(rows, estimators).itertuples()
     ]
     return table(header, lines)
 
@@ -105,6 +119,8 @@ def main():
     found = {store.experiment.name: store.read(models, seeds) for store in stores}
     print(machine())
     print(defects_table(found) if args.plan == "defects" else coverage_table(*found.values()))
+    if args.plan == "coverage":
+        print("", closer_table(*found.values()), sep="\n")
 
 
 if __name__ == "__main__":

@@ -57,7 +57,10 @@ _CELL = ["model", *KEY]
 
 
 def as_ratios(rows: pd.DataFrame) -> pd.DataFrame:
-    """Adds `error`, log(estimate / truth), and `held`. A protection is turned back into its ratio."""
+    """Adds `error`, log(estimate / truth); `held`; and `estimated`, how often the cell has a value.
+
+    A protection is turned back into its ratio.
+    """
     rows = rows.copy()
     protection = rows["measure"] == "protection"
     turned = 1 - rows.loc[protection, ["value", "high", "low", "truth"]].to_numpy() / 100
@@ -66,6 +69,7 @@ def as_ratios(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows[rows["truth"] > 0]
     held = rows["truth"].between(rows["low"], rows["high"])
     return rows.assign(
+        estimated=rows["value"].notna().groupby([rows[name] for name in _CELL]).transform("mean"),
         error=np.log(rows["value"].where(rows["value"] > 0) / rows["truth"]),
         held=held.astype(float).where(rows["low"].notna()),
     )
@@ -102,9 +106,8 @@ def summarise(replicates: pd.DataFrame, estimators: Mapping[str, str] = ESTIMATO
     cells, and `rare_bias` over the others.
     """
     rows = as_ratios(replicates)
-    usual = rows["value"].notna().groupby([rows[name] for name in _CELL]).transform("mean") >= USUAL
     summary = {}
-    for name, part in selections(rows.assign(usual=usual), estimators):
+    for name, part in selections(rows.assign(usual=rows["estimated"] >= USUAL), estimators):
         coverage, error = mean_by_replicate(100 * part["held"], part["seed"])
         summary[name] = {
             "replicates": part["seed"].nunique(),
