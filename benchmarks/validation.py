@@ -25,7 +25,7 @@ UNLINKED = {"defects.unlinked_stays": 0.25, "defects.unscreened": 0.35, "calenda
 # Experiments for a number of people; then the default people, replicates and models.
 PLANS = {
     "coverage": (lambda people: [Experiment("clean", people)], 60_000, 200, list(MODELS)),
-    "imputation": (lambda people: [Experiment("imputed", people, UNLINKED)], 60_000, 20, ["dossier-96"]),
+    "imputation": (lambda people: [Experiment("imputed", people, UNLINKED)], 60_000, 40, ["dossier-96"]),
     "subgroups": (
         lambda people: [Experiment("whole", people, whole=True)],
         120_000,
