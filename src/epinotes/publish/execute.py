@@ -28,6 +28,8 @@ _INLINE = re.compile(r"(?<!`)`\{python\}[ \t]+([^`\n]+)`(?!`)")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _HEADING = re.compile(r"^#{1,2} +(.+?)\s*(?:\{[.#-].*\})?$", re.MULTILINE)
 _LONGEST_SOCKET_FOLDER = 80
+# Notes run a core each. Linear algebra that spins on every core would more than double their time.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _running: set[AsyncKernelManager] = set()
 
 # papermill calls a design's fields unknown, as the parameters cell omits them; they are checked already.
@@ -64,7 +66,7 @@ class _Engine(Engine):  # type: ignore[misc]
                 on_cell_start=given["on_cell"],
                 log=logging.getLogger("papermill"),
             )
-            env = {**os.environ, "IPYTHONDIR": private, "MPLBACKEND": "agg", **given["env"]}
+            env = {**_ONE_THREAD, **os.environ, "IPYTHONDIR": private, "MPLBACKEND": "agg", **given["env"]}
             _running.add(manager)
             try:
                 client.execute(cleanup_kc=True, cwd=given["folder"], env=env)
