@@ -5,7 +5,7 @@
     python benchmarks/linkage.py spark --people 670000
 
 Each figure is one whole process, start-up included, on simulated `national` registers. The exit status is 1
-if two answers differ. docs/linkage.md says what each contender does.
+if two answers differ. docs/performance.md says what each contender does.
 """
 
 import argparse
