@@ -25,16 +25,19 @@ def shared_folder(tmp_path_factory):
     return base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
 
+def _simulated_once(folder, **options):
+    from epinotes.simulation import simulate
+
+    with FileLock(folder.with_suffix(".lock")):
+        if not (folder / "simulation.json").exists():
+            simulate(folder, **options)
+    return folder
+
+
 @pytest.fixture(scope="session")
 def small_registers(shared_folder):
     """Realistic simulated registers of 100,000 people. Read only."""
-    from epinotes.simulation import simulate
-
-    folder = shared_folder / "small-registers"
-    with FileLock(shared_folder / "small-registers.lock"):
-        if not (folder / "simulation.json").exists():
-            simulate(folder, people=100_000, scenario="realistic")
-    return folder
+    return _simulated_once(shared_folder / "small-registers", people=100_000, scenario="realistic")
 
 
 @pytest.fixture(scope="session")
@@ -48,13 +51,7 @@ def small_linked(shared_folder, small_registers):
 @pytest.fixture(scope="session")
 def clean_registers(shared_folder):
     """Simulated registers of 150,000 people that meet the models' assumptions. Read only."""
-    from epinotes.simulation import simulate
-
-    folder = shared_folder / "clean-registers"
-    with FileLock(shared_folder / "clean-registers.lock"):
-        if not (folder / "simulation.json").exists():
-            simulate(folder, people=150_000, scenario="clean")
-    return folder
+    return _simulated_once(shared_folder / "clean-registers", people=150_000, scenario="clean")
 
 
 @pytest.fixture(scope="session")

@@ -67,6 +67,11 @@ class Counts:
     """False when admissions for Covid-19 take the Omicron share of all admissions."""
 
     @property
+    def borrowed_outcomes(self) -> tuple[str, ...]:
+        """The outcomes of `borrowed_variant_shares`, whatever their scope."""
+        return tuple(dict.fromkeys(name.split("_")[0] for name in self.borrowed_variant_shares))
+
+    @property
     def first_day(self) -> date:
         first: date = self.table["date"].min().date()
         return first

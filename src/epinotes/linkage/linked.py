@@ -58,6 +58,11 @@ class Linked:
         columns = self.manifest["columns"]
         return table in columns and (not column or column in columns[table])
 
+    def first_day(self, table: str) -> date | None:
+        """As `last_day`, at the other end."""
+        day = self.manifest["first_day"][table]
+        return date.fromisoformat(day) if day else None
+
     def last_day(self, table: str) -> date | None:
         """The last day in `vaccinations`, `tests` or `hospital`; None if the table is empty."""
         day = self.manifest["last_day"][table]

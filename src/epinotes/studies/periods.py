@@ -7,6 +7,7 @@ import pandas as pd
 
 from epinotes.domain import weeks
 from epinotes.errors import InputError
+from epinotes.linkage import Linked
 
 End = date | Literal["latest"] | None
 
@@ -44,6 +45,14 @@ def last_consolidated_day(asked: End, published: date, last_day: date) -> date:
             f"Parameter 'end' is {asked}, but the data stops on {last_day}. Give an earlier day, or 'latest'."
         )
     return asked
+
+
+def register_span(linked: Linked, table: str) -> Period:
+    """The days that a register covers. A study cannot run on an empty one."""
+    first, last = linked.first_day(table), linked.last_day(table)
+    if first is None or last is None:
+        raise InputError(f"{linked.folder}: table '{table}' has no row. Fill it in and link again.")
+    return Period(first, last)
 
 
 def check_at_least(design: object, least: float, *names: str) -> None:

@@ -215,10 +215,6 @@ def _weekly(d: Dossier, group: str = "") -> Figures:
     return d.curves.where(measure="relative_risk", outcome="hospital", group=group)
 
 
-def has_weekly_risk(d: Dossier) -> bool:
-    return len(_weekly(d).known()) > 0
-
-
 def weekly_findings(d: Dossier) -> Text:
     third, fourth = (highest(_weekly(d), wave) for wave in d.edition.waves.values())
     # The reference week is the one without an interval of its own.

@@ -157,7 +157,7 @@ def _frame(given: Counts, design: Design) -> tuple[Edition, pd.DataFrame]:
         exposure=exposure,
         screened=given.has("positive_omicron") or span.start > design.omicron_only_after,
         has_regions=table["region"].nunique() > 1,
-        borrowed=tuple(dict.fromkeys(name.split("_")[0] for name in given.borrowed_variant_shares)),
+        borrowed=given.borrowed_outcomes,
     )
     return edition, table
 

@@ -152,7 +152,7 @@ def frame_edition(counts: Counts, design: Design) -> tuple[Edition, pd.DataFrame
         stock_carried=carried,
         negative_stocks=negative,
         unsound_ages=tuple(unsound),
-        borrowed=tuple(dict.fromkeys(name.split("_")[0] for name in counts.borrowed_variant_shares)),
+        borrowed=counts.borrowed_outcomes,
     )
     if not edition.has("ward"):
         raise InputError(

@@ -15,7 +15,7 @@ from epinotes.studies.data import Data
 from epinotes.studies.dossier72 import care_homes, events
 from epinotes.studies.dossier72.design import PUBLISHED_END, Design
 from epinotes.studies.dossier72.serosurvey import Serosurvey
-from epinotes.studies.periods import Period, last_consolidated_day
+from epinotes.studies.periods import Period, last_consolidated_day, register_span
 
 OPEN_KINDS = ("spf_admissions_by_age", "spf_tests_by_age")
 
@@ -74,8 +74,7 @@ class Inputs:
 def first_admission(data: Data) -> date | None:
     """The first day of the hospital register, found without linking."""
     if data.registers is None:
-        day = data.linked_events.manifest["first_day"]["hospital"]
-        return date.fromisoformat(day) if day else None
+        return data.linked_events.first_day("hospital")
     with TemporaryDirectory() as scratch, tables.connect() as con:
         view = data.registers.view(con, "hospital", Path(scratch))
         with tables.guarded(data.registers.files("hospital")[0]):
@@ -116,7 +115,9 @@ def frame_edition(source: object, admissions: Period, tests: Period, design: Des
 
 
 def _from_registers(linked: Linked, design: Design) -> Inputs:
-    edition = frame_edition(linked.folder, _span(linked, "hospital"), _span(linked, "tests"), design)
+    edition = frame_edition(
+        linked.folder, register_span(linked, "hospital"), register_span(linked, "tests"), design
+    )
     starts, ends = zip(*edition.admitted.values(), strict=True)
     found = events.from_registers(linked, Period(min(starts), max(ends)), edition.tested)
     edition = replace(edition, from_registers=True, has_residence=bool(found.tests["resident"].any()))
@@ -145,13 +146,6 @@ def _from_registers(linked: Linked, design: Design) -> Inputs:
             totals = care_homes.corrected(table, declared.end)
             edition = replace(edition, declared=declared)
     return Inputs(edition, found, survey, totals)
-
-
-def _span(linked: Linked, table: str) -> Period:
-    first, last = linked.manifest["first_day"][table], linked.last_day(table)
-    if last is None:
-        raise InputError(f"{linked.folder}: '{table}' has no row. Export it again.")
-    return Period(date.fromisoformat(first), last)
 
 
 def _from_open_data(data: Data, design: Design) -> Inputs:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 
 import pandas as pd
 
@@ -15,7 +15,7 @@ from epinotes.studies.dossier90 import aggregated, description
 from epinotes.studies.dossier90.design import PUBLISHED_END, VARIANTS, Design, Edition
 from epinotes.studies.dossier90.models import Models, estimates
 from epinotes.studies.dossier90.sample import Source, criteria, select
-from epinotes.studies.periods import Period, last_consolidated_day
+from epinotes.studies.periods import Period, last_consolidated_day, register_span
 
 Parts = Iterator[pd.DataFrame]
 
@@ -48,12 +48,9 @@ def run(data: Data, design: Design) -> Study:
 
 
 def analyse(linked: Linked, design: Design) -> Study:
-    tests, hospital = linked.last_day("tests"), linked.last_day("hospital")
-    if tests is None or hospital is None:
-        empty = "tests" if tests is None else "hospital"
-        raise InputError(f"{linked.folder}: table '{empty}' has no row, and Dossier 90 needs it. Fill it in.")
-    first = max(date.fromisoformat(linked.manifest["first_day"][table]) for table in ("tests", "hospital"))
-    full = design.until(last_consolidated_day(design.end, PUBLISHED_END, min(tests, hospital)), first)
+    tests, hospital = register_span(linked, "tests"), register_span(linked, "hospital")
+    first, last = max(tests.start, hospital.start), min(tests.end, hospital.end)
+    full = design.until(last_consolidated_day(design.end, PUBLISHED_END, last), first)
     if full.start > design.wave_end:
         raise InputError(
             f"{linked.folder}: the registers start on {first}, after the first period's end"
@@ -68,7 +65,7 @@ def analyse(linked: Linked, design: Design) -> Study:
         from_registers=True,
         has_comorbidity=source.has_comorbidity,
         has_variants=linked.has("tests", "screening"),
-        outcomes_until=min(full.end + timedelta(design.extraction_delay), hospital),
+        outcomes_until=min(full.end + timedelta(design.extraction_delay), hospital.end),
     )
     parts = [tidy(description.final_doses(source.query("final_doses"), edition), period="full")]
     for name, period in edition.periods.items():

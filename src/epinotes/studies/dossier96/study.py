@@ -1,22 +1,20 @@
 """Dossier 96 from end to end."""
 
 from dataclasses import dataclass
-from datetime import date
 from itertools import chain
 
 import pandas as pd
 
 from epinotes.domain import geography
 from epinotes.domain.results import combine
-from epinotes.errors import InputError
-from epinotes.linkage import CountsDesign, Linked
+from epinotes.linkage import CountsDesign
 from epinotes.studies.data import Data
 from epinotes.studies.dossier96 import cleaning, cohort, incidence
 from epinotes.studies.dossier96.description import describe
 from epinotes.studies.dossier96.design import STATUS_RULES, Design, Edition
 from epinotes.studies.dossier96.durations import durations
 from epinotes.studies.dossier96.risks import risks
-from epinotes.studies.periods import Period
+from epinotes.studies.periods import register_span
 
 _MODELLED = [
     *("day", "wave", "age", "sex", "region", "status", "dose_status", "variant"),
@@ -40,7 +38,7 @@ def lacks(data: Data) -> str | None:
 
 def run(data: Data, design: Design) -> Study:
     linked = data.linked
-    edition = Edition.of(design, _covered(linked))
+    edition = Edition.of(design, register_span(linked, "hospital"))
     completed = cohort.imputations(cohort.read_stays(linked, edition), design)
     stays = next(completed)
     cohorts = stays[stays["wave"] != ""]
@@ -72,9 +70,3 @@ def run(data: Data, design: Design) -> Study:
     if linked.has("pmsi"):
         parts.append(incidence.pmsi(linked.frame("pmsi"), edition))
     return Study(edition, combine(parts), tuple(sorted(set(uncounted) & set(cohorts["region"]))))
-
-
-def _covered(linked: Linked) -> Period:
-    if (last := linked.last_day("hospital")) is None:
-        raise InputError(f"{linked.folder}: 'hospital' has no row. Give the register and link again.")
-    return Period(date.fromisoformat(linked.manifest["first_day"]["hospital"]), last)
