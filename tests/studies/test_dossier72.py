@@ -4,10 +4,12 @@ import shutil
 from dataclasses import replace
 from datetime import date
 from math import exp, sqrt
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+from linkage.patients import Patients
 from pytest import approx
 from reporting import read_results
 
@@ -253,6 +255,18 @@ def test_two_registers_are_enough_and_people_count_once(tmp_path):
         dossier72.lacks(opened([folder]))
         == "it is about 2020, and the hospital register starts on 2021-03-02."
     )
+
+
+def test_each_part_returns_one_row_a_band_and_not_one_an_age(tmp_path):
+    patients, week = Patients(), Period(date(2021, 5, 31), date(2021, 6, 6))
+    for age in (0, 14, 15, 29, 30, 69, 70, 104):
+        patients.test(f"p{age}", 0, age=age)
+        patients.stay(f"p{age}", ("HC", 0), age=age)
+    linked, sizes = patients.link(tmp_path), []
+    spy = SimpleNamespace(query=lambda *a, **k: sizes.append(len(rows := linked.query(*a, **k))) or rows)
+    for table in vars(events.from_registers(spy, week, week)).values():
+        assert events.by_age(table, week).tolist() == [2, 2, 1, 0, 0, 1, 2]
+    assert sizes == [5, 5, 5]
 
 
 def test_a_period_that_the_data_enters_late_is_left_out():

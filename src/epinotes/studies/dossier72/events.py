@@ -17,6 +17,7 @@ ELSEWHERE = "elsewhere"
 """The region of a department code that belongs to none, such as Saint-Martin's."""
 
 _BANDS = (CHILDREN, *AGES)
+_CUTS = [ages.bounds(band)[0] for band in _BANDS]
 _HERE = Path(__file__).parent
 
 
@@ -32,8 +33,7 @@ class Events:
 
 
 def band_of(years: "pd.Series[float]") -> "pd.Series[str]":
-    cuts = [*(ages.bounds(band)[0] for band in _BANDS), np.inf]
-    return pd.cut(years.astype(float), cuts, right=False, labels=list(_BANDS)).astype(object)
+    return pd.cut(years.astype(float), [*_CUTS, np.inf], right=False, labels=list(_BANDS)).astype(object)
 
 
 def mainland(rows: pd.DataFrame) -> pd.DataFrame:
@@ -72,8 +72,9 @@ def _summed(rows: pd.DataFrame) -> pd.DataFrame:
 
 def from_registers(linked: Linked, admitted: Period, tested: Period) -> Events:
     def tally(name: str, table: str, period: Period) -> pd.DataFrame:
-        file, (start, end), oldest = _HERE / f"{name}.sql", period, ages.bounds(AGES[-1])[0]
-        rows = linked.query(file, by_part=True, start=start, end=end, elsewhere=ELSEWHERE, oldest=oldest)
+        # Every part returns every stratum, so ages come already moved down to the start of their band.
+        file, (start, end) = _HERE / f"{name}.sql", period
+        rows = linked.query(file, by_part=True, start=start, end=end, elsewhere=ELSEWHERE, cuts=_CUTS)
         if len(rows) and rows["age"].isna().all():
             raise InputError(
                 f"{linked.folder}: '{table}' gives no age in these weeks. Fill its column 'age'."

@@ -8,7 +8,7 @@ WITH ranked AS (
 SELECT
     CAST(date_trunc('week', date) AS DATE) AS week,
     CASE WHEN department IS NOT NULL THEN coalesce(region, $elsewhere) END AS region,
-    CASE WHEN age > $oldest THEN $oldest ELSE age END AS age,
+    list_max(list_filter(list_value$cuts, lambda cut: cut <= age)) AS age,
     coalesce(residence = 'care_home', FALSE) AS resident,
     count(*) AS n
 FROM ranked
