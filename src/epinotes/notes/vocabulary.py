@@ -1,8 +1,11 @@
-"""How the notes name outcomes, statuses and sources."""
+"""How the notes name outcomes, statuses, regions and sources."""
 
 from typing import NamedTuple
 
+from epinotes.domain.geography import REGIONS
+from epinotes.exhibits import french
 from epinotes.studies.data import Data
+from epinotes.studies.periods import Period
 
 
 class Outcome(NamedTuple):
@@ -56,6 +59,21 @@ STATUS_PHRASES = {
     "booster2_0_3m": "avec un second rappel de moins de trois mois",
     "booster2_3m_plus": "avec un second rappel de trois mois ou plus",
 }
+
+_PLACES = {"HDF": "dans les", "PDL": "dans les", "GES": "dans le", "CVL": "dans le", "LRE": "à", "MAY": "à"}
+
+
+def in_region(code: str) -> str:
+    """`en Bretagne`, `dans les Hauts-de-France`."""
+    return f"{_PLACES.get(code, 'en')} {REGIONS[code].name}"
+
+
+def doses_caveat(span: Period) -> str:
+    first, last = map(french.day, span)
+    return (
+        f"**Le registre des vaccinations ne va que du {first} au {last}.** Si des doses ont été reçues "
+        "hors de ces dates, les statuts vaccinaux sont faux, et leur comparaison aussi."
+    )
 
 
 def registers_source(data: Data) -> str:
