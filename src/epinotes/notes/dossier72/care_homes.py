@@ -7,6 +7,7 @@ from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.french import Text
 from epinotes.notes.dossier72 import drawing
 from epinotes.notes.dossier72.context import Dossier, aloud, extremes
+from epinotes.notes.vocabulary import in_region
 from epinotes.studies.dossier72.design import AGES
 
 
@@ -27,9 +28,7 @@ def _by_region(d: Dossier, wave: str) -> dict[str, Figure]:
 def _range(d: Dossier, wave: str) -> str:
     if not (ends := extremes(_by_region(d, wave).values())):
         return ""
-    low, high = (
-        f"{each.text(1)} {drawing.in_region(each.key['item'].removeprefix('region:'))}" for each in ends
-    )
+    low, high = (f"{each.text(1)} {in_region(each.key['item'].removeprefix('region:'))}" for each in ends)
     overlap = ", avec des intervalles qui se recouvrent" * (not ends[1].against(ends[0]))
     return f"D’une région à l’autre, il va de {low} à {high}{overlap}."
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Chart
 
-from epinotes.domain import ages, geography
+from epinotes.domain import ages
 from epinotes.exhibits import charts, french, marks, palette
 from epinotes.exhibits.figures import Figure
 from epinotes.studies.dossier72.design import SURVEYED
@@ -18,20 +18,6 @@ GROUPS = {
     "south": ("Sud", palette.SERIES[1]),
 }
 FIRST_WAVE = palette.SERIES[4]
-
-_PLACES = {
-    "HDF": "dans les",
-    "PDL": "dans les",
-    "GES": "dans le",
-    "CVL": "dans le",
-    "LRE": "à",
-    "MAY": "à",
-}
-
-
-def in_region(code: str) -> str:
-    """`en Bretagne`, `dans les Hauts-de-France`."""
-    return f"{_PLACES.get(code, 'en')} {geography.REGIONS[code].name}"
 
 
 def age_label(band: str) -> str:

@@ -8,6 +8,7 @@ from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes.dossier72 import drawing
 from epinotes.notes.dossier72.context import DREES, Dossier, aloud
 from epinotes.notes.dossier72.drawing import GROUPS
+from epinotes.notes.vocabulary import in_region
 from epinotes.studies.dossier72.design import AGES, SURVEYED
 from epinotes.studies.dossier72.serosurvey import SERA, ZONES
 
@@ -47,7 +48,7 @@ def respondents(d: Dossier) -> Exhibit:
         lecture=aloud(
             (found.one(group=code) for code in regions if tested.one(group=code)),
             lambda figure: (
-                f"{drawing.in_region(figure.key['group'])}, l’enquête a testé "
+                f"{in_region(figure.key['group'])}, l’enquête a testé "
                 f"{tested.one(group=figure.key['group']).counted('personne')}, dont {figure} avec des "
                 "anticorps et sans hospitalisation déclarée."
             ),

@@ -7,7 +7,7 @@ from epinotes.exhibits import french, wording
 from epinotes.exhibits.figures import Figure
 from epinotes.exhibits.french import Text
 from epinotes.notes.dossier72.context import Dossier, extremes, rounded
-from epinotes.notes.dossier72.drawing import in_region
+from epinotes.notes.vocabulary import in_region
 from epinotes.studies.dossier72.design import AGES, SURVEYED
 
 

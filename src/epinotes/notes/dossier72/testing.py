@@ -14,6 +14,7 @@ from epinotes.exhibits.french import Text
 from epinotes.exhibits.tables import Row, Table
 from epinotes.notes.dossier72 import drawing
 from epinotes.notes.dossier72.context import Dossier, aloud, period_name, rounded
+from epinotes.notes.vocabulary import in_region
 from epinotes.studies.dossier72.design import AGES, CHILDREN, SURVEYED
 from epinotes.studies.dossier72.testing import region_group
 
@@ -37,7 +38,7 @@ def heading(d: Dossier) -> Text:
     if d.first == d.last or not (first.value > 0 and last.value > 0):
         return Text("Le nombre de tests")
     ratio = last.value / first.value
-    if 1 / 1.5 < ratio < 1.5:
+    if 1 / 1.15 < ratio < 1.15:
         return Text("Le nombre de tests hebdomadaires de la dernière période est proche du niveau initial")
     times = french.short(round(max(ratio, 1 / ratio), 1))
     return Text(f"Le nombre hebdomadaire de tests a été {'multiplié' if ratio > 1 else 'divisé'} par {times}")
@@ -120,11 +121,12 @@ def regional_tests(d: Dossier) -> Exhibit | None:
         lecture=aloud(
             list(figures.where(group=region_group(regions[0])))[::-1],
             lambda count: (
-                f"{french.week_of(count.day)}, on compte {count.counted('test')} "
-                f"{drawing.in_region(regions[0])}."
+                f"{french.week_of(count.day)}, on compte {count.counted('test')} {in_region(regions[0])}."
             ),
         ),
-        note="Chaque région a son échelle. L’outre-mer, en orange, est hors du champ du reste du dossier.",
+        note="Chaque région a son échelle."
+        + " L’outre-mer, en orange, n’entre pas dans la série nationale."
+        * (not set(regions).isdisjoint(geography.OVERSEAS)),
         champ="France, tous âges, Ehpad compris.",
         source=d.source("tests"),
     )
@@ -157,17 +159,14 @@ def among_positives(d: Dossier) -> Text:
     )
     pairs = {age: (rates.get(age=age, period=d.last), d.applied.get(age=age)) for age in AGES}
     above = [age for age, (rate, reference) in pairs.items() if rate.against(reference) > 0]
-    if above:
-        verdict = (
-            "Ce rapport dépasse alors nettement le taux de la première vague "
-            f"{wording.among_ages(above, AGES)}."
-        )
-    else:
-        verdict = "À aucun âge ce rapport ne dépasse alors nettement le taux de la première vague."
+    when = period_name(d.last).lower()
+    exceeds = "dépasse nettement" if above else "ne dépasse nettement"
+    where = wording.among_ages(above, AGES) if above else "à aucun des âges comparés"
     return wording.sentences(
-        f"Pour 100 personnes de 15 ans ou plus testées positives, on compte {last.number(1)} admissions en "
-        f"{period_name(d.last).lower()}{before}.",
-        verdict * any(map(all, pairs.values())),
+        "Pour 100 personnes de 15 ans ou plus testées positives, on compte "
+        f"{french.counted(last.value, 'admission', decimals=1)} en {when}{before}.",
+        f"En {when}, ce rapport {exceeds} le taux de la première vague {where}."
+        * any(map(all, pairs.values())),
     )
 
 
