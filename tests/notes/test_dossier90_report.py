@@ -10,6 +10,9 @@ from linkage.patients import Patients
 from reporting import exhibits, flat, read_results, run_report
 
 from epinotes.domain.results import KEY
+from epinotes.errors import DataWarning
+from epinotes.exhibits.figures import release
+from epinotes.notes.dossier90 import Dossier, findings
 from epinotes.studies import dossier90
 from epinotes.studies.dossier90.study import analyse
 
@@ -41,6 +44,7 @@ def test_registers_feed_every_exhibit_and_every_key(report, study, small_registe
     text = report(secrecy=11)
     assert set(OWED) <= set(exhibits(text))
     assert "un schéma vaccinal complet réduit de" in flat(text)
+    assert not re.search("ne va que du|ne donnent pas le motif", flat(text))
     results = read_results(tmp_path / "results.csv").set_index(list(KEY))
     for path in (PUBLISHED, small_registers / "truth.csv"):
         owed = read_results(path).query("note == 'dossier-90'").set_index(list(KEY))
@@ -91,14 +95,26 @@ def test_waning_seen_at_three_months_is_not_hidden_by_a_vague_estimate_at_six(re
     assert "L’efficacité baisse avec le temps" in flat(report(results))
 
 
+def test_alternatives_are_not_said_to_agree_with_a_main_estimate_that_is_missing(study):
+    results = study.results.query("measure == 'protection' and group != ''")
+    d = Dossier.__new__(Dossier)
+    d.figures, d.age = release(results.assign(value=80.0, low=70.0, high=90.0, flag=""), 0), study.edition.age
+    assert findings.robustness(d) == "Les effectifs ne permettent guère de comparer ces choix."
+
+
 def test_bare_registers_that_stop_in_the_first_period_still_make_a_note(tmp_path):
     written = Patients()
-    written.person("a", -90)
+    written.person("a", -90, -69)
     written.test("a", -60, symptoms="yes")
     written.test("a", -30, "negative", symptoms="yes")
     written.stay("a", ("HC", -60), ("RAD", -30))
     linked = written.link(tmp_path, without=("comorbidity", "screening", "reason"))
-    text = flat(whole(run_report("dossier-90", tmp_path, data=str(linked.folder))))
+    with pytest.warns(DataWarning, match="'vaccinations' only runs"):
+        text = flat(whole(run_report("dossier-90", tmp_path, data=str(linked.folder))))
+    assert (
+        "ne donnent pas le motif des admissions" in text
+        and "vaccinations ne va que du 3 mars 2021 au 24 mars 2021" in text
+    )
     assert "ne disent rien des comorbidités" in text and "les variants ne sont pas distingués" in text
     assert "1er février" not in text, "the registers start later than the publication"
     assert "deux fois, du" not in text and "ne peut pas être estimée" in text

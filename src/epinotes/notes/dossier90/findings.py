@@ -49,13 +49,15 @@ def first_period(d: Dossier) -> Text:
     partial, recent = (d.effect("symptomatic", each, "wave3") for each in ("dose1_effective", "dose1_recent"))
     if partial:
         steps.append(
-            f"Elle atteint déjà {partial.with_interval()} deux semaines après la première dose."
+            f"Elle atteint déjà {partial.with_interval()} avec une première dose de plus de deux semaines."
             if complete.against(partial) > 0 and partial.side() > 0
-            else f"Deux semaines après la première dose, l’estimation est de {partial.with_interval()}."
+            else "Avec une première dose de plus de deux semaines, l’estimation est de "
+            f"{partial.with_interval()}."
         )
     if recent:
         steps += [
-            "Les tout premiers jours servent de contrôle, car le vaccin n’a guère eu le temps d’agir :",
+            "Les jours qui suivent la première injection servent de contrôle,",
+            "car le vaccin n’a guère eu le temps d’agir :",
             f"l’estimation y est de {recent.with_interval()}.",
             "Cet écart à zéro peut traduire un début d’immunité, mais aussi une différence entre vaccinés et "
             "non-vaccinés que l’appariement ne corrige pas."
@@ -215,7 +217,7 @@ def booster(d: Dossier) -> Text:
 
 def robustness(d: Dossier) -> Text:
     recent = [d.effect("hospital", COMPLETE[0], group=group) for group in ("", *ALTERNATIVES)]
-    if sum(map(bool, recent)) < 2:
+    if not (recent[0] and any(recent[1:])):
         return Text("Les effectifs ne permettent guère de comparer ces choix.")
     apart = []
     for rank, group in enumerate(ALTERNATIVES, 1):
@@ -233,7 +235,7 @@ def robustness(d: Dossier) -> Text:
         f"{varies(recent, 'selon l’analyse')}.",
         f"Les intervalles recouvrent ceux de l’estimation principale, sauf dans {' ; dans '.join(apart)}."
         if apart
-        else "Pour chaque grand statut, les intervalles recouvrent ceux de l’estimation principale.",
+        else "Pour chaque grand statut estimé, les intervalles recouvrent ceux de l’estimation principale.",
     )
 
 

@@ -142,7 +142,7 @@ def selection(d: Dossier) -> Exhibit:
             "tested": "1. PCR positive retrouvée",
             "timely": f"2. test au plus {late} après l’entrée",
             "targeted": "3. dans VAC-SI, comorbidité connue",
-            "for_covid": "4. admission pour Covid-19",
+            "for_covid": "4. sans autre motif déclaré",
             "followed": "pendant le suivi d’un cas de l’échantillon",
         },
     }

@@ -47,13 +47,12 @@ def conclusion(d: Dossier) -> Text:
         f"{french.capital(d.months())}, chez {wording.people(d.age)}, {verdict(d, 'hospital')}.",
         "La protection contre les formes symptomatiques s’érode à mesure que la dose finale s’éloigne."
         * wanes(d, "symptomatic"),
-        f"{french.capital(AGED[last.key['status']])}, elle reste plus forte contre l’hospitalisation "
-        f"({last}) que "
-        f"contre la maladie elle-même ({mild_last})."
-        if holds and wanes(d, "symptomatic")
-        else "",
         "Un rappel la relève, au moins dans les semaines qui suivent."
         * (boosted and wanes(d, "symptomatic")),
+        f"{french.capital(AGED[last.key['status']])}, un schéma complet protège mieux de l’hospitalisation "
+        f"({last}) que de la maladie elle-même ({mild_last})."
+        if holds and wanes(d, "symptomatic")
+        else "",
     )
 
 

@@ -108,6 +108,9 @@ class Edition:
     from_registers: bool
     has_comorbidity: bool = False
     has_variants: bool = False
+    has_reason: bool = False
+    short_doses: Period | None = None
+    """The days of a vaccination register that does not cover the study."""
     outcomes_until: date | None = None
     """The last day on which critical care and deaths are known."""
     booster_dated: bool = True

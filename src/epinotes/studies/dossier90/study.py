@@ -11,6 +11,7 @@ from epinotes.domain.results import combine, tidy
 from epinotes.errors import InputError
 from epinotes.linkage import Linked
 from epinotes.studies.data import DREES_KINDS, Data
+from epinotes.studies.doses import short_doses
 from epinotes.studies.dossier90 import aggregated, description
 from epinotes.studies.dossier90.design import PUBLISHED_END, VARIANTS, Design, Edition
 from epinotes.studies.dossier90.models import Models, estimates
@@ -65,6 +66,8 @@ def analyse(linked: Linked, design: Design) -> Study:
         from_registers=True,
         has_comorbidity=source.has_comorbidity,
         has_variants=linked.has("tests", "screening"),
+        has_reason=linked.has("hospital", "reason"),
+        short_doses=short_doses(linked, full.end),
         outcomes_until=min(full.end + timedelta(design.extraction_delay), hospital.end),
     )
     parts = [tidy(description.final_doses(source.query("final_doses"), edition), period="full")]
