@@ -1,5 +1,5 @@
 import re
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import pandas as pd
 import pytest
@@ -7,8 +7,10 @@ from linkage.patients import Patients
 from reporting import exhibits, flat, read_results, run_report
 
 from epinotes.domain.results import tidy
+from epinotes.errors import DataWarning
 from epinotes.exhibits.figures import release
-from epinotes.notes.dossier96 import Dossier, durations, risks
+from epinotes.linkage import Rules
+from epinotes.notes.dossier96 import Dossier, durations, patients, risks
 from epinotes.studies.dossier96.design import AGES
 
 OWED = {
@@ -37,6 +39,7 @@ def test_the_whole_report_under_secrecy(small_linked, tmp_path):
         "tbl-averted",
         "tbl-checks",
     }
+    assert not re.search("ne va que du|en entier|Faute de recul|reste indéterminé dans", flat(text))
     (folder,) = {file.parent for file in tmp_path.rglob("results.csv")}
     for file in [folder / "results.csv", *folder.glob("data/*.csv")]:
         assert not pd.read_csv(file).query("measure == 'count'")["value"].between(1, 10).any()
@@ -46,13 +49,13 @@ def test_the_whole_report_under_secrecy(small_linked, tmp_path):
 
 
 def test_a_handful_of_stays_without_screening_or_pmsi(tmp_path):
-    patients = Patients()
+    written = Patients()
     for rank, month in enumerate([2, 5, 7, 9]):
-        patients.person(f"p{rank}")
-        patients.test(f"p{rank}", date(2021, month, 1))
-        patients.stay(f"p{rank}", ("HC", datetime(2021, month, 2)), ("RAD", datetime(2021, month, 9)))
-    patients.stay("elsewhere", ("HC", datetime(2021, 8, 2)), department="976")
-    text = run_report("dossier-96", tmp_path / "out", data=str(patients.link(tmp_path).folder), secrecy=0)
+        written.person(f"p{rank}")
+        written.test(f"p{rank}", date(2021, month, 1))
+        written.stay(f"p{rank}", ("HC", datetime(2021, month, 2)), ("RAD", datetime(2021, month, 9)))
+    written.stay("elsewhere", ("HC", datetime(2021, 8, 2)), department="976")
+    text = run_report("dossier-96", tmp_path / "out", data=str(written.link(tmp_path).folder), secrecy=0)
     check_whole(text)
     for sentence in (
         "les variants ne sont pas étudiés",
@@ -62,6 +65,69 @@ def test_a_handful_of_stays_without_screening_or_pmsi(tmp_path):
     ):
         assert sentence in flat(text)
     assert not {"fig-5", "fig-15", "fig-pmsi"} & set(exhibits(text))
+
+
+def test_unscreened_registers_that_stop_in_the_fourth_wave(tmp_path):
+    written = Patients()
+    for rank in range(40):
+        who, start = f"p{rank}", datetime(2021, 3, 1) + timedelta(4 * rank)
+        written.person(who, *[date(2021, 1, 4), date(2021, 1, 25)] * (rank % 2))
+        written.test(who, start.date())
+        written.stay(who, ("HC", start), ("RAD", start + timedelta(2 + rank % 7)))
+    rules = Rules(emergency_hours=12, alpha_before=date(2021, 6, 15))
+    linked = written.link(tmp_path, without=("screening", "role", "reason"), rules=rules)
+    with pytest.warns(DataWarning, match="'vaccinations' only runs from 2021-01-04 to 2021-01-25"):
+        text = run_report(
+            "dossier-96", tmp_path, data=str(linked.folder), secrecy=0, imputations=1, min_events=1
+        )
+    check_whole(text)
+    for sentence in (
+        "subtitle: Vaccination et durée de séjour",
+        "Le registre des vaccinations ne va que du 4 janvier 2021 au 25 janvier 2021",
+        "Les données ne couvrent pas les deux vagues en entier",
+        "## Les patients des deux vagues",
+        "Sur les semaines observées, les admissions culminent",
+        "Les pics sont ceux des semaines observées",
+        "Faute de recul, des décès peuvent manquer",
+        "un écart ne signale donc pas un mauvais ajustement",
+        "À âge et région donnés, les séjours",
+        "dont on connaît le statut vaccinal. Le rapport associé",
+        "URG de plus de 12 heures",
+        "A0B0C0, avant le 15 juin 2021",
+    ):
+        assert sentence in flat(text)
+    assert not re.search(
+        r"\*\*Variants|(et|ou|âge,) du variant|comparaison des variants|Indéterminé", flat(text)
+    )
+    # No status was imputed, so the check is the main model again.
+    ratios = read_results(tmp_path / "results.csv").query("measure == 'time_ratio' and age == ''")
+    found = ratios[ratios["status"] == "complete"].set_index("group")["value"]
+    assert found["not_imputed"] == pytest.approx(found[""])
+
+
+def dossier(rows):
+    d = Dossier.__new__(Dossier)
+    d.totals = release(tidy({"outcome": "hospital"} | row for row in rows), 0)
+    d.stays = d.totals.where(outcome="hospital")
+    return d
+
+
+def test_weeks_without_screening_are_not_left_out_of_the_variants_shares():
+    shares = {("wave3", "alpha"): 100, ("wave4", "delta"): 33, ("wave4", "unknown"): 67}
+    rows = [{"measure": "share", "period": p, "variant": v, "value": n} for (p, v), n in shares.items()]
+    d = dossier(rows + [row | {"measure": "count", "period": "waves"} for row in rows])
+    assert flat(patients.variant_shares(d)) == (
+        "En troisième vague, Alpha est en cause dans 100 % des séjours. En quatrième vague, Delta est en "
+        "cause dans 33 % des séjours ; le variant reste indéterminé dans 67 % des séjours."
+    )
+
+
+@pytest.mark.parametrize(("unknown", "said"), [(1, True), (60, False)])
+def test_mens_share_is_given_only_if_sexes_are_known(unknown, said):
+    men = {"group": "male", "value": 20}
+    rows = [men, men | {"outcome": "critical"}, {"group": "sex:unknown", "value": unknown}]
+    d = dossier(row | {"measure": "share", "period": "wave3"} for row in rows)
+    assert ("les hommes représentent 20 %" in flat(patients.profile(d))) == said
 
 
 @pytest.mark.parametrize(
@@ -78,9 +144,7 @@ def test_the_wording_follows_the_vaccines_effect(ratio, heading, stay, averted):
     rows = [estimate | {"measure": "relative_risk", "age": age} for age in AGES]
     rows.append(estimate | {"measure": "time_ratio"})
     rows.append({"measure": "averted", "period": "wave4", "value": gain, "low": gain - 90, "high": gain + 90})
-    d = Dossier.__new__(Dossier)
-    d.totals = release(tidy(rows, outcome="hospital"), 0)
-    d.stays = d.totals.where(outcome="hospital")
+    d = dossier(rows)
     assert heading in risks.heading(d)
     assert stay in flat(durations.vaccine_effect(d))
     assert averted in flat(risks.averted_findings(d))

@@ -29,6 +29,7 @@ class Dossier:
         self.outlines = read_outlines(next(iter(note.data.files("geojson")), None))
         study = dossier96.run(note.data, note.design)
         self.design, self.edition, self.uncounted = note.design, study.edition, study.uncounted
+        self.short_doses = study.short_doses
         self.figures = note.publish(
             study.results,
             source=registers_source(note.data),
@@ -72,7 +73,7 @@ class Dossier:
             return "statut vaccinal et variant imputés lorsqu’ils manquent"
         return "statut vaccinal imputé lorsqu’il manque"
 
-    def factors(self, *names: str, last: str = "et") -> str:
+    def factors(self, *names: str, last: str = "et") -> Text:
         """What a model allows for, without the variant when nothing was screened."""
         return french.join((name for name in names if self.has_variants or "variant" not in name), last)
 

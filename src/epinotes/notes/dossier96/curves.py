@@ -198,7 +198,7 @@ def by_status(d: Dossier) -> Exhibit:
         chart,
         shown,
         lecture=say(
-            f"{week(peak)}, on compte {peak.counted('entrée')} en MCO par jour de patients non vaccinés.",
+            f"{week(peak)}, on compte par jour {peak.counted('entrée')} en MCO de patients non vaccinés.",
             peak,
         ),
         champ=_champ(d.edition.curves, _STATUS_IMPUTED),
@@ -264,7 +264,7 @@ def _contrast(figures: Figures, opening: str, what: str) -> Text:
         without, complete = (figures.get(age=age, status=status) for status in ("unvaccinated", "complete"))
         if without and complete:
             return Text(
-                f"{opening}, on compte chez {wording.people(age)} {without.with_interval()} {what} "
+                f"{opening}, chez {wording.people(age)}, on compte {without.with_interval()} {what} "
                 "pour un million de "
                 f"non-vaccinés et {complete.with_interval()} pour un million de personnes au schéma complet."
             )
@@ -273,7 +273,7 @@ def _contrast(figures: Figures, opening: str, what: str) -> Text:
 
 def wave_rates(d: Dossier) -> Text:
     figures = d.stays.where(measure="rate", period="wave4")
-    return _contrast(figures, "Sur l’ensemble de la quatrième vague", "admissions")
+    return _contrast(figures, "En quatrième vague", "admissions")
 
 
 def _month(d: Dossier, wave: str) -> str:

@@ -1,5 +1,7 @@
 """The tables of definitions (1, 2 and A2) and the cleaning account (A1)."""
 
+from datetime import date
+
 from epinotes.exhibits import french
 from epinotes.exhibits.exhibit import Exhibit
 from epinotes.exhibits.figures import Figure
@@ -27,10 +29,11 @@ _RULES = {
 _DEFINITIONS = "définitions de la DREES (Les Dossiers de la DREES, n° 96), telles qu’epinotes les applique."
 
 
-def hospital_statuses() -> Exhibit:
+def hospital_statuses(d: Dossier) -> Exhibit:
+    hours = french.counted(d.rules["emergency_hours"], "heure")
     rows = [
         Row("Médecine, chirurgie, obstétrique et odontologie (MCO)", kind="section"),
-        Row("Hospitalisation conventionnelle", ["HC", "HC ; URG de plus d’un jour"]),
+        Row("Hospitalisation conventionnelle", ["HC", f"HC ; URG de plus de {hours}"]),
         Row("Soins critiques : réanimation, soins intensifs ou continus", ["SC", "REA, SIC"]),
         Row("Autres services", kind="section"),
         Row("Soins de suite, soins de longue durée, psychiatrie", ["SSR, USLD, PSY", "SSR, USLD, PSY"]),
@@ -76,13 +79,16 @@ def vaccination_statuses() -> Exhibit:
     )
 
 
-def screening() -> Exhibit:
+def screening(d: Dossier) -> Exhibit:
+    alpha, omicron = (
+        french.day(date.fromisoformat(d.rules[name])) for name in ("alpha_before", "omicron_from")
+    )
     rows = [
         Row("Souche d’origine", ["Absence de variant d’intérêt", "Sans objet"]),
-        Row("Alpha", ["20I/501Y.V1", "A0B0C0, avant juillet 2021"]),
+        Row("Alpha", ["20I/501Y.V1", f"A0B0C0, avant le {alpha}"]),
         Row("Bêta ou Gamma", ["20H/501Y.V2, 20J/501Y.V3", "A1, sans C1"]),
         Row("Delta", ["Sans objet", "C1"]),
-        Row("Omicron", ["Sans objet", "D1, ou A0 et C0 sans D0, à partir du 13 décembre 2021"]),
+        Row("Omicron", ["Sans objet", f"D1, ou A0 et C0 sans D0, à partir du {omicron}"]),
     ]
     return Exhibit(
         "tbl-a2",

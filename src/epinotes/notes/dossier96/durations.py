@@ -219,7 +219,7 @@ def other_effects(d: Dossier) -> Text:
             by_variant,
         ),
         say(
-            f"Aucun écart net à la souche d’origine n’apparaît pour {french.join(unclear, 'ni pour')}.",
+            f"Aucun écart net avec la souche d’origine n’apparaît pour {french.join(unclear, 'ni pour')}.",
             unclear,
         ),
     )
@@ -285,6 +285,11 @@ def fit_findings(d: Dossier) -> Text:
             "Sur les classes de durée publiées, l’écart entre part observée et part prédite atteint "
             f"au plus {french.counted(max(gaps, default=0), 'point', decimals=1)}.",
             gaps,
+        ),
+        say(
+            "Faute de recul, les parts observées omettent les séjours en cours, dont le modèle tient "
+            "compte : un écart ne signale donc pas un mauvais ajustement.",
+            short_follow_up(d),
         ),
     )
 

@@ -46,6 +46,7 @@ def volumes(d: Dossier) -> Text:
         say(f"La troisième vague, {d.span3}, compte {third.counted('séjour')} en MCO.", third),
         say(f"La quatrième, {d.span4}, en compte {fourth}.", third, fourth),
         say(f"La quatrième vague, {d.span4}, compte {fourth.counted('séjour')} en MCO.", not third, fourth),
+        say("Les données ne couvrent pas les deux vagues en entier.", d.edition.truncated),
     )
 
 
@@ -89,6 +90,7 @@ def profile(d: Dossier) -> Text:
             f"En troisième vague, les hommes représentent {men[0]} des séjours, et {men[1]} de ceux "
             "qui passent par les soins critiques.",
             *men,
+            not d.share("wave3", group=SEXES[-1]).value >= 5,  # many of unknown sex would lower both
         ),
     )
 
@@ -159,6 +161,8 @@ def characteristics(d: Dossier) -> Exhibit:
         "Statut vaccinal": ("status", {status: STATUS_LABELS[status] for status in STATUSES}),
         "Variant": ("variant", {code: label for code, label in VARIANT_LABELS.items() if code in d.variants}),
     }
+    if not d.has_variants:
+        del sections["Variant"]
     rows = []
     for section, (key, levels) in sections.items():
         rows.append(Row(section, kind="section"))
@@ -205,7 +209,8 @@ def ages_by_variant(d: Dossier) -> Exhibit:
     charts.value_axis(ax, "x", suffix=" %")
     charts.legend(chart, list(zip(map(ages.label, AGES), _AGE_COLOURS, strict=True)))
     code, oldest = next(
-        ((code, each[-1]) for code, each in shares.items() if code and each[-1]), ("", Figure())
+        ((code, each[-1]) for code, each in shares.items() if code not in ("", "unknown") and each[-1]),
+        ("", Figure()),
     )
     return Exhibit(
         "fig-6",
@@ -257,6 +262,10 @@ def variant_shares(d: Dossier) -> Text:
             f"{share}{' des séjours' * (not rank)}"
             for rank, share in enumerate(ranked)
         ]
+        # Weeks without screening leave stays without a variant, and the other shares fall short.
+        if (unknown := d.share(wave, variant="unknown")).value >= 1:
+            rest = f"le variant reste indéterminé dans {unknown} des séjours"
+            items = [f"{french.join(items)} ; {rest}" if items else rest]
         parts.append(say(f"En {french.lower(label)}, {french.join(items)}.", items))
     return wording.sentences(*parts)
 

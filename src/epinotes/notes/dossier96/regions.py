@@ -9,11 +9,11 @@ from epinotes.exhibits.figures import Figure
 from epinotes.exhibits.french import Text
 from epinotes.notes.dossier96.context import VARIANT_LABELS, Dossier, derived, gathered, say
 from epinotes.notes.dossier96.patients import variant_name
+from epinotes.notes.vocabulary import in_region
 from epinotes.studies.dossier96.description import regional_index
 from epinotes.studies.dossier96.design import VARIANTS
 
 _CLASSES = maps.Classes((50, 75, 90, 110, 133, 200))
-_WHERE = {"GES": "dans le", "HDF": "dans les", "PDL": "dans les", "LRE": "à", "MAY": "à"}
 
 
 def _indices(d: Dossier, variant: str = "") -> dict[str, Figure]:
@@ -31,10 +31,6 @@ def _indices(d: Dossier, variant: str = "") -> dict[str, Figure]:
     return found
 
 
-def _in(code: str) -> str:
-    return f"{_WHERE.get(code, 'en')} {REGIONS[code].name}"
-
-
 def _standing_out(indices: dict[str, Figure], side: int, margin: float) -> Text:
     """Up to three regions, the furthest first, whose interval leaves out 100."""
     codes = [
@@ -44,7 +40,7 @@ def _standing_out(indices: dict[str, Figure], side: int, margin: float) -> Text:
     ]
     codes.sort(key=lambda code: -side * indices[code].value)
     return french.join(
-        f"{_in(code)} ({'indice ' * (not rank)}{indices[code]})" for rank, code in enumerate(codes[:3])
+        f"{in_region(code)} ({'indice ' * (not rank)}{indices[code]})" for rank, code in enumerate(codes[:3])
     )
 
 

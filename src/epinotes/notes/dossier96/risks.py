@@ -97,6 +97,11 @@ def severe_risks(d: Dossier) -> Text:
             death,
         ),
         say(variants, compared),
+        say(
+            "La comparaison des variants est délicate, car ils n’ont pas circulé à la même distance des "
+            "injections.",
+            d.has_variants,
+        ),
     )
 
 
@@ -227,6 +232,7 @@ def weekly_findings(d: Dossier) -> Text:
     )
     crude = _weekly(d, UNADJUSTED).get(date=lower.day)
     return wording.sentences(
+        say("Les pics sont ceux des semaines observées.", d.edition.truncated),
         f"À âge et statut vaccinal donnés, le risque d’admission au pic de la {name} vague vaut "
         f"{lower.with_interval()} fois celui du pic de la {other}.",
         say(

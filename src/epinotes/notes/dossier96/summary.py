@@ -9,8 +9,16 @@ from epinotes.studies.dossier96.design import WAVES
 
 def key_points(d: Dossier) -> Text:
     points = {
-        "Ampleur": (patients.volumes(d), patients.severity(d)),
-        "Variants": (patients.variant_shares(d),),
+        "Ampleur": (
+            patients.volumes(d),
+            patients.severity(d),
+            say(
+                "Faute de recul, des décès peuvent manquer.",
+                patients.severity(d),
+                durations.short_follow_up(d),
+            ),
+        ),
+        "Variants": (say(patients.variant_shares(d), d.has_variants),),
         "Vaccination": (patients.coverage(d), risks.admission_risk(d)),
         "Admissions évitées": (
             risks.averted_findings(d),

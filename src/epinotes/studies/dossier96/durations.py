@@ -12,6 +12,7 @@ from epinotes.domain.results import tidy
 from epinotes.estimators import intervals
 from epinotes.estimators.duration import DurationFit, fit_durations
 from epinotes.estimators.imputation import pool
+from epinotes.studies.dossier96.cohort import UNKNOWN
 from epinotes.studies.dossier96.description import length_classes, part
 from epinotes.studies.dossier96.design import AGES, STATUSES, WAVES, Design
 from epinotes.studies.dossier96.risks import SINGLE
@@ -106,7 +107,9 @@ def time_ratios(fits: Sequence[DurationFit], design: Design, group: str = "") ->
 
 
 def _checks(stays: pd.DataFrame, fit: DurationFit, design: Design) -> Rows:
-    known = stays[~stays["status_imputed"] & ~stays["variant_imputed"]]
+    # Where nothing was screened the model has no variant, and the check is that of the status alone.
+    screened = bool((stays["variant"] != UNKNOWN).any())
+    known = stays[~stays["status_imputed"] & ~(stays["variant_imputed"] & screened)]
     yield from time_ratios(
         [fit if len(known) == len(stays) else fit_stays(known, design)], design, COMPLETE_CASES
     )

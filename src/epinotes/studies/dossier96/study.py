@@ -9,12 +9,13 @@ from epinotes.domain import geography
 from epinotes.domain.results import combine
 from epinotes.linkage import CountsDesign
 from epinotes.studies.data import Data
+from epinotes.studies.doses import short_doses
 from epinotes.studies.dossier96 import cleaning, cohort, incidence
 from epinotes.studies.dossier96.description import describe
 from epinotes.studies.dossier96.design import STATUS_RULES, Design, Edition
 from epinotes.studies.dossier96.durations import durations
 from epinotes.studies.dossier96.risks import risks
-from epinotes.studies.periods import register_span
+from epinotes.studies.periods import Period, register_span
 
 _MODELLED = [
     *("day", "wave", "age", "sex", "region", "status", "dose_status", "variant"),
@@ -29,6 +30,8 @@ class Study:
     """Tidy results, before statistical secrecy."""
     uncounted: tuple[str, ...] = ()
     """Regions that have stays but no census, and so are left out of rates and of the Poisson model."""
+    short_doses: Period | None = None
+    """The days of a vaccination register that does not cover the study."""
 
 
 def lacks(data: Data) -> str | None:
@@ -69,4 +72,5 @@ def run(data: Data, design: Design) -> Study:
     ]
     if linked.has("pmsi"):
         parts.append(incidence.pmsi(linked.frame("pmsi"), edition))
-    return Study(edition, combine(parts), tuple(sorted(set(uncounted) & set(cohorts["region"]))))
+    left_out = tuple(sorted(set(uncounted) & set(cohorts["region"])))
+    return Study(edition, combine(parts), left_out, short_doses(linked, edition.curves.end))
