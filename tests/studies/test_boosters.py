@@ -6,7 +6,7 @@ from linkage.patients import Patients
 from reporting import REPORTS, read_results
 
 from epinotes.domain.results import KEY
-from epinotes.errors import InputError
+from epinotes.errors import DataWarning, InputError
 from epinotes.exhibits.figures import release
 from epinotes.sources.drees import read_counts
 from epinotes.studies import boosters
@@ -126,3 +126,11 @@ def test_clean_registers_give_the_truth(clean_registers, clean_linked):
     assert len(useful) > 80
     assert useful["value_true"].between(useful["low"], useful["high"]).mean() > 0.85
     assert (useful["value"] / useful["value_true"]).median() == pytest.approx(1, abs=0.1)
+
+
+def test_days_without_the_hospital_register_are_not_exposed():
+    counts = campaign()
+    counts.table.loc[counts.table["date"] > "2022-05-01", ["ward_pcr", "critical_pcr", "death_pcr"]] = 0
+    with pytest.warns(DataWarning, match="Admissions stop on 2022-05-01"):
+        found = deaths(figures(counts, end="latest"))
+    assert found.one(status="booster2_0_3m").value == pytest.approx(0.2)

@@ -112,6 +112,28 @@ def test_a_missing_day_is_not_a_day_without_events():
         analyse(table[table["date"] != "2021-07-14"])
 
 
+@pytest.mark.parametrize("event", ["positive", "ward_pcr"])
+def test_a_register_that_stops_early_or_starts_late_is_not_a_fall_to_zero(event):
+    table = campaign()
+    table[event] *= table["date"].between("2021-06-07", "2021-08-18")
+    with pytest.warns(DataWarning, match="stop on 2021-08-18|start on 2021-06-07"):
+        edition, figures = analyse(table, end="latest")
+    assert edition.span == (date(2021, 6, 7), date(2021, 8, 15))
+    risks = figures.where(measure="conditional_risk", outcome="ward", status="unvaccinated")
+    assert [risk.value for risk in risks] == pytest.approx([10])
+
+
+def test_a_small_area_may_end_on_days_without_admissions():
+    table = campaign()
+    table["ward_pcr"] = 0.5 * (table["date"] <= "2021-08-18")
+    assert analyse(table, end="latest")[0].end == date(2021, 8, 22)
+
+
+def test_an_age_limit_needs_ages():
+    with pytest.raises(InputError, match="'min_age' is 60, but the data has no ages"):
+        analyse(campaign().assign(age=""), min_age=60)
+
+
 def test_omicron_counts_only_between_its_dates():
     days = ["2021-12-12", "2021-12-13", "2021-12-13", "2021-12-14", "2022-02-07", "2022-02-08"]
     table = pd.DataFrame(

@@ -18,6 +18,7 @@ from epinotes.replacing import FileSet
 from epinotes.sources.drees import FIELDS
 from epinotes.sources.recognise import recognise
 from epinotes.studies.data import Data
+from epinotes.studies.periods import reported
 
 Labels = Literal["scheme", "booster"]
 
@@ -74,7 +75,7 @@ def export(
         secrecy = data.default_secrecy
 
     progress("counting events and people")
-    counts = data.counts(_DESIGNS[labels])
+    counts = reported(data.counts(_DESIGNS[labels]))
     if end and not counts.first_day <= end <= counts.last_day:
         raise InputError(
             f"--end is {end}, but the counts run from {counts.first_day} to {counts.last_day}. "

@@ -1,12 +1,15 @@
 """The days that an edition covers."""
 
+import warnings
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from epinotes.domain import weeks
-from epinotes.errors import InputError
+from epinotes.domain.counts import Counts
+from epinotes.errors import DataWarning, InputError
 from epinotes.linkage import Linked
 
 End = date | Literal["latest"] | None
@@ -45,6 +48,28 @@ def last_consolidated_day(asked: End, published: date, last_day: date) -> date:
             f"Parameter 'end' is {asked}, but the data stops on {last_day}. Give an earlier day, or 'latest'."
         )
     return asked
+
+
+def reported(counts: Counts) -> Counts:
+    """The days that both the tests and the hospital cover: an extract that stops early is not a fall to zero.
+
+    A small area has days without events, so a series must stop, or start, where ten more were due.
+    """
+    table = counts.table
+    for name in (name for name in ("positive", "ward_pcr") if counts.has(name)):
+        for step, verb in ((-1, "stop"), (1, "start")):
+            daily = table.groupby("date")[name].sum().iloc[::step]
+            silent = int((daily > 0).to_numpy().argmax())
+            if daily.iloc[silent : silent + 7].median() * min(silent, 7) >= 10:
+                warnings.warn(
+                    f"{'Positive tests' if name == 'positive' else 'Admissions'} {verb} on "
+                    f"{daily.index[silent]:%Y-%m-%d}: the other {silent} day(s) of the data are left out. "
+                    "Extract both registers over the same days.",
+                    DataWarning,
+                    stacklevel=2,
+                )
+                table = table[table["date"].isin(daily.index[silent:])]
+    return replace(counts, table=table)
 
 
 def register_span(linked: Linked, table: str) -> Period:

@@ -15,7 +15,7 @@ from epinotes.errors import DataWarning, InputError
 from epinotes.studies.boosters.design import CONTRASTS, POPULATIONS, PUBLISHED_END, STATUSES, Design
 from epinotes.studies.bulletin.description import among, share
 from epinotes.studies.data import DREES_KINDS, Data
-from epinotes.studies.periods import Period, last_consolidated_day
+from epinotes.studies.periods import Period, last_consolidated_day, reported
 from epinotes.studies.risks import OUTCOMES, RiskModel, Risks, fit_risks, weekly_table
 
 Row = dict[str, Any]
@@ -117,6 +117,7 @@ def _frame(given: Counts, design: Design) -> tuple[Edition, pd.DataFrame]:
     """The edition, and the rows of its days for adults with a complete scheme."""
     if reason := _unfit(given):
         raise InputError(f"The boosters note cannot be made: {reason}")
+    given = reported(given)
     end = last_consolidated_day(design.end, PUBLISHED_END, given.last_day)
     span = Period(max(design.first_day, given.first_day), end)
     if span.days < _SHORTEST:

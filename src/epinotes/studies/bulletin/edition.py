@@ -11,7 +11,7 @@ from epinotes.domain.counts import Counts
 from epinotes.errors import InputError
 from epinotes.studies.attribution import omicron_part
 from epinotes.studies.bulletin.design import PUBLISHED_END, Design
-from epinotes.studies.periods import Period, last_consolidated_day
+from epinotes.studies.periods import Period, last_consolidated_day, reported
 from epinotes.studies.risks import without_negative_stocks
 
 _ORDER = (
@@ -92,6 +92,7 @@ class Edition:
 
 def frame_edition(counts: Counts, design: Design) -> tuple[Edition, pd.DataFrame]:
     """The edition, and the rows of the table that it covers."""
+    counts = reported(counts)
     end = last_consolidated_day(design.end, PUBLISHED_END, counts.last_day)
     window = Period.ending(end, 7 * design.window_weeks)
     start = max(design.start, counts.first_day)
@@ -179,6 +180,10 @@ def _field(counts: Counts, design: Design, span: Period) -> pd.DataFrame:
                 [band for band in set(table["age"]) if band and ages.bounds(band)[0] >= design.min_age]
             )
         ]
+    elif design.min_age > Design.min_age:
+        raise InputError(
+            f"Parameter 'min_age' is {design.min_age}, but the data has no ages. Give DREES's file by age."
+        )
     if len(absent := span.calendar().difference(table["date"].unique())):
         raise InputError(
             f"The data has no row for {absent[0]:%Y-%m-%d} ({len(absent)} such days): "
