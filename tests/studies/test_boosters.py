@@ -1,4 +1,5 @@
 from datetime import date
+from math import log
 
 import pytest
 from boosted import RISKS, campaign
@@ -134,3 +135,24 @@ def test_days_without_the_hospital_register_are_not_exposed():
     with pytest.warns(DataWarning, match="Admissions stop on 2022-05-01"):
         found = deaths(figures(counts, end="latest"))
     assert found.one(status="booster2_0_3m").value == pytest.approx(0.2)
+
+
+def test_intervals_do_not_give_back_the_deaths_of_a_withheld_population():
+    results = boosters.analyse(campaign(infected=RISKS | {"booster2_0_3m": 0.01}), Design()).results
+    cell = {"status": "booster2_0_3m"}
+
+    def behind(found, group):
+        """1 / variance is the count, once the reference's part is taken out."""
+        ratio = deaths(found).one(group=group, **cell)
+        reference = deaths(found, measure="count", item="modelled").one(
+            group=group, status="complete_6m_plus"
+        )
+        return 1 / ((log(ratio.high / ratio.low) / 3.92) ** 2 - 1 / reference.value)
+
+    bare, protected = release(results, 0), release(results, 11)
+    few = deaths(bare, measure="count", item="modelled").one(group="infection", **cell).value
+    assert 1 < few < 11
+    assert behind(bare, "") - behind(bare, "no_infection") == pytest.approx(few, abs=0.5)
+    flags = [deaths(protected).one(group=group, **cell).flag for group in ("infection", "no_infection", "")]
+    assert flags == ["withheld", "withheld", ""]
+    assert deaths(protected).one(group="no_infection", status="booster1_0_3m").value == pytest.approx(0.25)

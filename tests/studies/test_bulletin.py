@@ -129,6 +129,20 @@ def test_a_small_area_may_end_on_days_without_admissions():
     assert analyse(table, end="latest")[0].end == date(2021, 8, 22)
 
 
+@pytest.mark.parametrize(("others", "shown"), [(3, False), (30, True)])
+def test_two_motives_estimates_do_not_give_back_a_few_other_admissions(others, shown):
+    table = campaign()
+    table["ward_for_covid"] = table["ward_pcr"] * 0.9
+    vaccinated = table["status"] == "complete"
+    table.loc[vaccinated, "ward_for_covid"] = table["ward_pcr"] - others / 77
+    figures = release(bulletin.analyse(Counts(table, "registers"), bulletin.Design()).results, 11)
+    cells = figures.where(outcome="ward", status="complete", variant="delta", group="").known()
+    estimates = {"relative_risk", "protection", "conditional_risk"}
+    assert estimates <= set(cells.where(scope="pcr").values("measure"))
+    found = set(cells.where(scope="for_covid").values("measure")) - {"count"}
+    assert found == ({*estimates, "protection_gap"} if shown else set())
+
+
 def test_an_age_limit_needs_ages():
     with pytest.raises(InputError, match="'min_age' is 60, but the data has no ages"):
         analyse(campaign().assign(age=""), min_age=60)

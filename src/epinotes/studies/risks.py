@@ -15,6 +15,7 @@ from typing import Any
 import pandas as pd
 
 from epinotes.domain import counts, weeks
+from epinotes.domain.results import uses
 from epinotes.errors import DataWarning
 from epinotes.estimators.intervals import Estimate
 from epinotes.estimators.poisson import Engine, PoissonFit, fit_poisson
@@ -22,6 +23,9 @@ from epinotes.studies.attribution import Eras, of_variant
 from epinotes.studies.periods import Period
 
 OUTCOMES = ("positive", "symptomatic", *counts.HOSPITAL_OUTCOMES)
+
+EVENTS_ITEM = "modelled"
+"""The `item` of the counts behind a model's estimates."""
 
 _CELL = ["age", "status", "outcome"]
 _ROW = ["week", "region", "age", "status"]
@@ -79,13 +83,13 @@ class Risks:
     model: RiskModel
 
     def relative(
-        self, reference: str, statuses: Sequence[str], ages: Sequence[str]
+        self, reference: str, statuses: Sequence[str], ages: Sequence[str], group: str = ""
     ) -> Iterator[tuple[dict[str, Any], Estimate]]:
-        """Each status against the reference, at equal age, for each outcome."""
+        """Each status against the reference, at equal age, for each outcome. `group` is as in `events`."""
         for outcome in self.outcomes:
             for age in ages:
                 for status in statuses:
-                    yield self._ratio((age, status, outcome), (age, reference, outcome))
+                    yield self._ratio((age, status, outcome), (age, reference, outcome), group)
 
     def conditional(
         self, statuses: Sequence[str], ages: Sequence[str]
@@ -97,24 +101,32 @@ class Risks:
                     row, ratio = self._ratio((age, status, outcome), (age, status, "positive"))
                     yield row, ratio.times(100)
 
+    def events(self, group: str = "") -> Iterator[dict[str, Any]]:
+        """Each cell's count. It is never printed, but an interval gives it away, so secrecy must know."""
+        for cell, count in zip(self.fit.cells.index, self.fit.cells["events"], strict=True):
+            yield self._key(cell) | {"measure": "count", "group": group, "item": EVENTS_ITEM, "value": count}
+
     @property
     def outcomes(self) -> list[str]:
         fitted = set(self.fit.cells.index.get_level_values("outcome"))
         return [outcome for outcome in self.model.outcomes if outcome in fitted]
 
-    def _ratio(
-        self, cell: tuple[str, str, str], reference: tuple[str, str, str]
-    ) -> tuple[dict[str, Any], Estimate]:
-        age, status, outcome = cell
-        key = {
-            "outcome": outcome,
+    def _key(self, cell: tuple[str, str, str]) -> dict[str, Any]:
+        return dict(zip(_CELL, cell, strict=True)) | {
             "scope": self.model.scope,
             "variant": self.model.variant,
-            "age": age,
-            "status": status,
         }
-        support = {"n": self.fit.events(cell), "base": self.fit.events(reference)}
-        return key | support, self.fit.ratio(cell, reference, self.model.min_events)
+
+    def _ratio(
+        self, cell: tuple[str, str, str], reference: tuple[str, str, str], group: str = ""
+    ) -> tuple[dict[str, Any], Estimate]:
+        _, status, outcome = zip(cell, reference, strict=True)
+        support = {
+            "n": self.fit.events(cell),
+            "base": self.fit.events(reference),
+            "uses": uses(status=status, outcome=outcome, group=group, item=EVENTS_ITEM),
+        }
+        return self._key(cell) | support, self.fit.ratio(cell, reference, self.model.min_events)
 
 
 def fit_risks(weekly: pd.DataFrame, model: RiskModel) -> Risks:

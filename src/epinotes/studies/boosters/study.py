@@ -106,6 +106,7 @@ def analyse(given: Counts, design: Design) -> Study:
         for scope in scopes if len(table) else ():
             risks = _fit(table, replace(model, scope=scope), edition)
             rows += _relative(risks, design.reference, edition.statuses, edition, group=group)
+            rows += risks.events(group)
             for status, before in CONTRASTS.items() if scope == "pcr" else ():
                 rows += _relative(risks, before, (status,), edition, group=group, item=f"against:{before}")
     for name, risks in _other_readings(_pooled(adults, edition), model, edition):
@@ -195,7 +196,9 @@ def _relative(
     risks: Risks, reference: str, compared: tuple[str, ...], edition: Edition, **key: str
 ) -> Iterator[Row]:
     others = [status for status in compared if status != reference]
-    for row, ratio in risks.relative(reference, others, edition.ages):
+    # Another reading of the model rests on the main one's events.
+    population = key["group"] if key["group"] in POPULATIONS else ""
+    for row, ratio in risks.relative(reference, others, edition.ages, population):
         if row["scope"] == "pcr" or row["outcome"] in counts.HOSPITAL_OUTCOMES:
             yield row | {"measure": "relative_risk"} | key | ratio.columns()
 

@@ -8,12 +8,20 @@ from typing import Any
 import pandas as pd
 
 from epinotes.domain import counts, statuses
-from epinotes.domain.results import combine, tidy
+from epinotes.domain.results import FULL_KEY, combine, tidy, uses
 from epinotes.domain.statuses import UNVACCINATED
 from epinotes.studies.bulletin.design import Design
 from epinotes.studies.bulletin.edition import Edition
 from epinotes.studies.periods import Period
-from epinotes.studies.risks import RiskModel, Risks, fit_risks, fit_severity, unsound_stocks, weekly_table
+from epinotes.studies.risks import (
+    EVENTS_ITEM,
+    RiskModel,
+    Risks,
+    fit_risks,
+    fit_severity,
+    unsound_stocks,
+    weekly_table,
+)
 
 _EARLY_BOOSTER = "early_booster"
 """Boosted within six months of the primary scheme: mostly the very frail. Fitted, never shown."""
@@ -61,7 +69,7 @@ def protection(
             rows += _conditional(weekly, model, edition)
             if edition.has_population:
                 risks = fit_risks(weekly, model)
-                rows += _relative(risks, edition)
+                rows += [*_relative(risks, edition), *risks.events()]
                 if scope == "pcr":
                     rows += _dispersion(risks)
             if edition.has_population and scope == "pcr" and variant == edition.variants[-1]:
@@ -73,6 +81,8 @@ def protection(
                         if (row["measure"], row["outcome"]) == ("protection", "ward")
                     ]
     results = tidy(rows)
+    # The pooled and the detailed fit count most cells alike.
+    results = results[~results.duplicated(list(FULL_KEY), keep="last") | (results["measure"] != "count")]
     return combine([results, _motive_gap(results)])
 
 
@@ -104,6 +114,7 @@ def _conditional(weekly: pd.DataFrame, model: RiskModel, edition: Edition) -> It
             {"events": "sum", "days": "max"}
         )
         risks = fit_severity(pooled.assign(region=""), replace(model, engine="fast"))
+    yield from risks.events()
     shown = [status for status in (UNVACCINATED, "complete", "booster") if status in edition.statuses]
     for row, risk in risks.conditional(shown, edition.ages):
         # Critical care turns to Omicron sooner than deaths do: its share would inflate their level.
@@ -146,4 +157,9 @@ def _motive_gap(results: pd.DataFrame) -> pd.DataFrame:
     main = results[(results["measure"] == "protection") & (results["group"] == "")]
     covid, every = (main[main["scope"] == scope].set_index(keys) for scope in ("for_covid", "pcr"))
     gap = covid[["n", "base"]].assign(value=covid["value"] - every["value"].reindex(covid.index))
-    return tidy(gap.reset_index(), measure="protection_gap", scope="for_covid", item="against_any_motive")
+    gap = gap.reset_index()
+    gap["uses"] = [
+        uses(scope=["for_covid", "pcr"], status=[status, UNVACCINATED], item=EVENTS_ITEM)
+        for status in gap["status"]
+    ]
+    return tidy(gap, measure="protection_gap", scope="for_covid", item="against_any_motive")
