@@ -66,6 +66,37 @@ def test_marks_are_explained_and_files_hold_no_formula(figures, tmp_path):
     assert sheet.iat[0, 0] == "=1+1 (données simulées)"
 
 
+@pytest.mark.parametrize(
+    ("secrecy", "limit", "marked"),
+    [(0, 10, [True, False, False, True]), (11, 22, [False, True, False, False])],
+)
+def test_an_estimate_near_its_threshold_is_marked_and_explained(secrecy, limit, marked, tmp_path):
+    supports = [(6, 90), (15, 90), (22, 90), (90, 9)]
+    rows = [{"age": f"{rank}+", "n": n, "base": base} for rank, (n, base) in enumerate(supports)]
+    found = release(tidy(rows, measure="relative_risk", value=0.5, low=0.2, high=0.9), secrecy, min_events=5)
+    assert [figure.few for figure in found] == marked
+    table = Table("Âge", list("abcd"), [Row("a", list(found))])
+    assert table.html().count("†0,50") == sum(marked)
+    chart, (ax,) = charts.canvas(50)
+    marks.estimates(ax, 0, list(found.known()), ["#000000"] * len(found.known()))
+    assert [line.get_linestyle() == ":" for line in ax.lines] == [figure.few for figure in found.known()]
+    sound = found.where(age="2+")
+    shown = [Exhibit("tbl-x", "", table, found), Exhibit("fig-x", "", chart, found)]
+    for exhibit in shown:
+        assert f"moins de {limit} événements" in dict(exhibit.notes(""))["Note"]
+    assert "Note" not in dict(Exhibit("fig-y", "", chart, sound).notes(""))
+    files.write_results(tmp_path, found, shown, "simulated")
+    assert (pd.read_csv(tmp_path / "data" / "fig-x.csv")["events_below"] == limit).tolist() == marked
+
+
+def test_a_small_share_is_not_printed_as_none():
+    shares = release(
+        tidy([{"age": f"{k}+", "value": v} for k, v in enumerate([0, 0.03, 0.3])], measure="share"), 0
+    )
+    assert [share.number() for share in shares] == ["0", "<\u00a00,1", "0,3"]
+    assert shares.where(measure="share").one(age="1+").text() == "moins de 0,1\u00a0%"
+
+
 def test_end_labels_do_not_overlap_and_a_chart_is_the_same_each_time():
     def draw():
         chart, (ax,) = charts.canvas(50)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure as Chart
 
 from epinotes.domain.results import NOT_ESTIMABLE, WITHHELD
 from epinotes.exhibits import charts
-from epinotes.exhibits.figures import MARKS, Figures
+from epinotes.exhibits.figures import FEW, MARKS, Figures
 from epinotes.exhibits.french import capital, typeset
 from epinotes.exhibits.tables import Table
 
@@ -43,7 +43,7 @@ class Exhibit:
         """The labelled lines under the exhibit, those that have something to say."""
         lines = {
             "Lecture": self.lecture,
-            "Note": " ".join([self.note, *self._marks()]).strip(),
+            "Note": " ".join([self.note, *self._marks(), self._few()]).strip(),
             "Champ": self.champ,
             "Source": self.source or source,
         }
@@ -69,6 +69,17 @@ class Exhibit:
         if self.data is not None and WITHHELD in self.data.values("flag"):
             return ["Les valeurs couvertes par le secret statistique (s.) ne sont pas tracées."]
         return []
+
+    def _few(self) -> str:
+        table = isinstance(self.content, Table)
+        shown = self.content.figures() if isinstance(self.content, Table) else ()
+        limit = self.data.frame[FEW].max() if self.data is not None and FEW in self.data.frame else 0
+        if not limit > 0 or (table and not any(figure.few for figure in shown)):
+            return ""
+        return (
+            f"{'†' if table else 'Intervalle en pointillé'} : moins de {limit:.0f} événements. Si près du "
+            "seuil de publication, un risque est souvent surestimé et son intervalle peu fiable."
+        )
 
     def markdown(self, *, source: str, simulated: bool, links: str) -> str:
         """The Quarto div: content, notes, then the caption."""

@@ -23,6 +23,9 @@ MARKS = {NOT_ESTIMABLE: "n.d.", WITHHELD: "s."}
 PERCENTAGES = ("share", "protection", "conditional_risk", "hospitalisation_rate", "detection", "change")
 RATIOS = ("relative_risk", "odds_ratio", "hazard_ratio", "time_ratio")
 
+FEW = "events_below"
+"""A further column: for an estimate on barely enough events to be shown, a number that they are under."""
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -33,6 +36,8 @@ class Figure:
     high: float = nan
     flag: str = NOT_ESTIMABLE
     key: Mapping[str, Any] = field(default_factory=dict)
+    few: bool = False
+    """Whether it rests on barely enough events to be shown."""
 
     def __bool__(self) -> bool:
         """Whether there is a number to show; a zero is one."""
@@ -73,12 +78,14 @@ class Figure:
             return Text(MARKS[self.flag])
         if decimals is None and self._unit and 99.95 <= self.value < 100 - 1e-9:
             return Text(f">{NBSP}{french.number(99.9, 1)}")
+        if decimals is None and self.key.get("measure") == "share" and 1e-9 < self.value < 0.05:
+            return Text(f"<{NBSP}{french.number(0.1, 1)}")
         return french.number(self.value, self._decimals(decimals), signed=signed)
 
     def text(self, decimals: int | None = None, *, signed: bool = False) -> Text:
         """`42 %`."""
         number = self.number(decimals, signed=signed).replace(f">{NBSP}", "plus de ")
-        return Text(number + (self._unit if self else ""))
+        return Text(number.replace(f"<{NBSP}", "moins de ") + (self._unit if self else ""))
 
     def size(self, decimals: int | None = None) -> Text:
         """The value without its sign, after « en baisse de »."""
@@ -187,9 +194,10 @@ class Figures:
     @cached_property
     def _by_key(self) -> dict[tuple[Any, ...], Figure]:
         found = {}
-        for *key, when, value, low, high, flag in self.frame.itertuples(index=False, name=None):
+        rows = self.frame.reindex(columns=[*FULL_KEY, *VALUES, "flag", FEW])
+        for *key, when, value, low, high, flag, few in rows.itertuples(index=False, name=None):
             whole = (*key, "" if pd.isna(when) else when)
-            found[whole] = Figure(value, low, high, flag, dict(zip(FULL_KEY, whole, strict=True)))
+            found[whole] = Figure(value, low, high, flag, dict(zip(FULL_KEY, whole, strict=True)), few > 0)
         return found
 
 
@@ -198,8 +206,21 @@ def _key(value: str | date) -> Any:
 
 
 def release(
-    results: pd.DataFrame, secrecy: int, periods: Mapping[str, tuple[date, date]] | None = None
+    results: pd.DataFrame,
+    secrecy: int,
+    periods: Mapping[str, tuple[date, date]] | None = None,
+    min_events: int | None = None,
 ) -> Figures:
-    """Withhold what secrecy asks. `periods` dates the period keys, to which a series adds up."""
+    """Withhold what secrecy asks. `periods` dates the period keys, to which a series adds up.
+
+    With `min_events`, estimates on less than twice the events needed are marked: either threshold lets
+    through the counts that chance has raised.
+    """
     protected = protect(results.reset_index(drop=True), secrecy, periods or {})
-    return Figures(protected[[*FULL_KEY, *VALUES, "flag"]])
+    shown = protected[[*FULL_KEY, *VALUES, "flag"]]
+    if min_events is None:
+        return Figures(shown)
+    limit = 2 * max(min_events, secrecy, 5)
+    modelled = shown["measure"].isin(["protection", "conditional_risk", *RATIOS]) & shown["value"].notna()
+    few = modelled & (protected[["n", "base"]].min(axis=1).round(6) < limit)
+    return Figures(shown.assign(**{FEW: few.map({True: limit, False: nan})}))

@@ -96,6 +96,7 @@ def english(text: str) -> Text:
     return Text(
         re.sub(r"(?<=\d),(?=\d)", ".", text)
         .replace("plus de ", "over ")
+        .replace("moins de ", "under ")
         .replace(THIN, ",")
         .replace(NBSP + "%", "%")
         .replace(NBSP + ";", ";")

@@ -83,7 +83,8 @@ def estimate(
         return
     face = "white" if hollow else colour
     x = [figure.low, figure.value, figure.high]
-    ax.plot(x, [row] * 3, color=colour, linewidth=1.1, marker=marker, markevery=[1], markersize=4, mfc=face)
+    line = {"color": colour, "linewidth": 1.1, "linestyle": ":" if figure.few else "-"}
+    ax.plot(x, [row] * 3, marker=marker, markevery=[1], markersize=4, mfc=face, **line)
 
 
 def estimates(

@@ -12,7 +12,7 @@ import xlsxwriter
 
 from epinotes.domain.results import FULL_KEY, KEY, VALUES, tidy
 from epinotes.exhibits.exhibit import SIMULATED, Exhibit
-from epinotes.exhibits.figures import Figures
+from epinotes.exhibits.figures import FEW, Figures
 
 
 def write_results(folder: Path, figures: Figures | None, exhibits: Sequence[Exhibit], origin: str) -> None:
@@ -27,6 +27,8 @@ def write_results(folder: Path, figures: Figures | None, exhibits: Sequence[Exhi
 
 def _columns_in_use(figures: Figures) -> pd.DataFrame:
     frame = figures.frame.assign(date=figures.frame["date"].dt.strftime("%Y-%m-%d").fillna(""))
+    if FEW in frame and frame[FEW].isna().all():
+        frame = frame.drop(columns=FEW)
     return frame[[name for name in frame if name not in FULL_KEY or (frame[name] != "").any()]]
 
 

@@ -79,18 +79,20 @@ class Note(Generic[D]):
         source: str,
         periods: Mapping[str, tuple[date, date]] | None = None,
         end: date | None = None,
+        min_events: int | None = None,
     ) -> Figures:
         """Pass all the note's results through statistical secrecy, at once, since they constrain one another.
 
         `source` names the registers or files behind them, for the Source lines. `end` is the day that the
         study made of the `end` parameter: the edition is rebuilt from it, whatever `latest` comes to mean.
+        With the models' `min_events`, exhibits mark the estimates that barely reach it.
         """
         if self._figures is not None:
             raise RuntimeError("A note publishes its results once: combine them first.")
         self.source = f"{SIMULATED.lower()}, sur le modèle de {source}" if self.simulated else source
         self.source += " ; calculs epinotes."
         self._end = end
-        self._figures = release(results, self.secrecy, periods)
+        self._figures = release(results, self.secrecy, periods, min_events)
         return self._figures
 
     def title(self, title: str, *, subtitle: str = "", series: str = "", dated: str = "") -> None:

@@ -29,7 +29,10 @@ class Boosters:
         study = boosters.run(note.data, note.design)
         self.design, self.edition = note.design, study.edition
         self.figures = note.publish(
-            study.results, source=registers_source(note.data), end=self.edition.span.end
+            study.results,
+            source=registers_source(note.data),
+            end=self.edition.span.end,
+            min_events=self.design.min_events,
         )
         self.simulated = note.simulated
         self.shares = self.figures.where(measure="share", outcome="population")

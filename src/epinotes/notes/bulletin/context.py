@@ -19,6 +19,7 @@ class Bulletin:
             source=registers_source(note.data),
             periods=self.edition.periods,
             end=self.edition.end,
+            min_events=self.design.min_events,
         )
         self.simulated = note.simulated
         field = self.figures.where(age=self.edition.age)
