@@ -97,6 +97,14 @@ def test_a_small_share_is_not_printed_as_none():
     assert shares.where(measure="share").one(age="1+").text() == "moins de 0,1\u00a0%"
 
 
+def test_a_total_stays_in_view_when_its_parts_are_withheld():
+    _, (ax,) = charts.canvas(50)
+    total = pd.DataFrame({"value": [1, 40], "low": None, "high": None}, pd.date_range("2022", periods=2))
+    marks.lines(ax, [marks.Curve("", "#000000", total)])
+    marks.areas(ax, [marks.Curve("a", "#000000", total.assign(value=[1, None]))])
+    assert ax.get_ylim() == pytest.approx((0, 42), abs=0.1)
+
+
 def test_end_labels_do_not_overlap_and_a_chart_is_the_same_each_time():
     def draw():
         chart, (ax,) = charts.canvas(50)

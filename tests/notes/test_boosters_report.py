@@ -70,3 +70,9 @@ def test_populations_that_disagree_are_told_apart(report):
     assert "## Sans infection antérieure connue, le second rappel s’accompagne de moins" in text
     assert "Après une infection, l’effet du second rappel sur l’hospitalisation n’est pas établi." in text
     assert re.search(r"repérée \(@fig-3\)\. Le risque d’hospitalisation y est multiplié par 0,40 ", text)
+
+
+def test_what_secrecy_covers_is_not_called_rare(report):
+    text = flat(report(campaign(infected=RISKS | {"booster2_0_3m": 0.005}), secrecy=11))
+    assert "(@fig-3). L’effet du dernier rappel sur l’hospitalisation y est couvert par le secret" in text
+    assert "y sont trop rares" not in text

@@ -84,12 +84,17 @@ def test_what_a_source_lacks_is_left_out_with_its_reason(open_data, tmp_path, fi
     assert lack in flat(text)
     assert absent not in exhibits(text)
     assert {"fig-a1", "fig-a2", "fig-e1", "tbl-e1"} <= set(exhibits(text))
+    assert ("et décès" in text) == (absent != "fig-a4")
+    assert ("Le criblage, qui cherche" in text) == (absent == "fig-a5-2")
+    assert ("Les courbes s’arrêtent" in text) == (absent in ("fig-b1", "fig-a4"))
+    # Without rates at equal age, the key points must not leave the shares bare.
+    assert ("ne mesurent pas l’effet du vaccin" in text.split("## Summary")[0]) == (absent != "tbl-c2")
 
 
-def made_up_file(folder, vaccinated_risk, admissions=20):
+def made_up_file(folder, vaccinated_risk, admissions=20, first="2021-05-31", days=56):
     rows = [
         [f"{day:%Y-%m-%d}", status, age, 5000, 900, 500 * risk, 200 * risk, *[admissions * risk] * 4, 100_000]
-        for day in pd.date_range("2021-05-31", periods=56)
+        for day in pd.date_range(first, periods=days)
         for age in ("[40,59]", "[60,79]")
         for status, risk in (("Non-vaccinés", 1), ("Vaccination complète", vaccinated_risk))
     ]
@@ -117,6 +122,25 @@ def test_a_handful_of_admissions_makes_no_headline(tmp_path):
     text = run_report("bulletin", tmp_path / "out", data=made_up_file(tmp_path, 1, admissions=0.1))
     check_whole(text)
     assert "trop faible pour dégager une tendance" in headline(text)
+
+
+def test_a_withheld_figure_is_not_called_rare(tmp_path):
+    text = run_report("bulletin", tmp_path / "out", data=made_up_file(tmp_path, 1), secrecy=2000)
+    assert headline(text).endswith("ont une évolution couverte par le secret statistique")
+    assert "couverte par le secret statistique (@fig-a3)." in flat(text)
+    assert "trop faible" not in text
+
+
+def test_a_late_edition_does_not_carry_delta_to_its_end(tmp_path):
+    file = made_up_file(tmp_path, 0.25, first="2021-11-29", days=112)
+    rows = pd.read_csv(file, sep=";").assign(**{"PCR+_pourcent_omicron": 50})
+    rows.loc[rows["age"] == "[40,59]", ["HC", "HC_PCR+"]] = 0
+    rows.to_csv(file, sep=";", index=False)
+    text = flat(run_report("bulletin", tmp_path / "out", data=file, end="latest"))
+    assert (
+        "Delta du 29 novembre 2021 au 14 février 2022 et Omicron du 13 décembre 2021 au 20 mars 2022" in text
+    )
+    assert "with Omicron is put at 75% at ages 60-79." in text
 
 
 def test_a_misspelt_parameter_is_refused_inside_the_report_too(tmp_path):

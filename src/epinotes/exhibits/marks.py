@@ -49,6 +49,7 @@ def areas(ax: Axes, curves: Sequence[Curve]) -> None:
         if len(middle := ((floor + top) / 2)[~np.isnan(top)]):
             ends.append((curve.label, curve.colour, float(middle[-1])))
         floor = top
+    ax.autoscale(axis="y")  # with what the panel already holds, such as a total whose parts are withheld
     ax.set_ylim(0)
     label_ends(ax, [end for end in ends if end[0]])
 

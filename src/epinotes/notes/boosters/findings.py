@@ -5,6 +5,7 @@ admission, chosen in advance: the best of several would always find something.
 """
 
 from epinotes.domain import ages
+from epinotes.domain.results import WITHHELD
 from epinotes.exhibits import french, wording
 from epinotes.exhibits.french import Text
 from epinotes.notes.boosters.context import Boosters, named
@@ -33,6 +34,12 @@ def _where(b: Boosters, status: str, side: int, outcome: str = "ward", group: st
     """The ages at which the risk is established as lower, or higher, than at the step before."""
     ratios = {age: b.ratio(outcome, age, status, CONTRASTS[status], group) for age in b.edition.ages}
     return tuple(age for age, ratio in ratios.items() if ratio.side(1) == side)
+
+
+def _withheld(b: Boosters, status: str, group: str = "") -> bool:
+    """Whether secrecy leaves no ratio of ward admissions. As cover, it may take those of many events."""
+    ratios = [b.ratio("ward", age, status, CONTRASTS[status], group) for age in b.edition.ages]
+    return not any(ratios) and any(ratio.flag == WITHHELD for ratio in ratios)
 
 
 def _among(bands: tuple[str, ...]) -> Text:
@@ -64,7 +71,12 @@ def change(b: Boosters, status: str, group: str = "") -> Text:
         return Text(f"{start} s’accompagne {' ; mais aussi '.join(clauses)}.{rest}")
     if any(b.ratio(outcome, age, status, before, group) for outcome in b.outcomes for age in every):
         return Text(f"{start} ne s’accompagne d’aucun écart de risque établi.")
-    return Text(f"Les événements sont trop rares pour comparer {named(status)} à {named(before)}.")
+    why = (
+        "Le secret statistique empêche de"
+        if _withheld(b, status, group)
+        else "Les événements sont trop rares pour"
+    )
+    return Text(f"{why} comparer {named(status)} à {named(before)}.")
 
 
 def _factors(b: Boosters, status: str, outcome: str, group: str = "") -> str:
@@ -87,7 +99,8 @@ def _verdict(b: Boosters, status: str, group: str = "") -> str:
     subject = "premier rappel" if status == FIRST else "second rappel"
     lower, higher = (_where(b, status, side, group=group) for side in (LOWER, HIGHER))
     if not lower and not higher:
-        return f"l’effet du {subject} sur l’hospitalisation n’est pas établi"
+        known = "ne peut pas être publié" if _withheld(b, status, group) else "n’est pas établi"
+        return f"l’effet du {subject} sur l’hospitalisation {known}"
     parts = [
         f"{word} d’hospitalisations" + f" {_among(bands)}" * (bands != b.edition.ages)
         for word, bands in (("moins", lower), ("plus", higher))
@@ -172,6 +185,10 @@ def infection_heading(b: Boosters) -> Text:
 def within(b: Boosters, group: str) -> Text:
     """The latest booster's effect on ward admissions in one population, then its course."""
     status, older = latest(b), aged(latest(b))
+    if _withheld(b, status, group):
+        return Text(
+            "L’effet du dernier rappel sur l’hospitalisation y est couvert par le secret statistique."
+        )
     if not (factors := _factors(b, status, "ward", group)):
         return Text("Les hospitalisations y sont trop rares pour mesurer l’effet du dernier rappel.")
     course = ""
@@ -204,7 +221,9 @@ def key_points(b: Boosters) -> Text:
         f"{openings[step]}, {'ce risque' if rank else 'le risque d’hospitalisation'} est multiplié {factors}."
         for rank, (step, factors) in enumerate(known.items())
     ]
-    if not points:
+    if not points and any(_withheld(b, step) for step in STEPS):
+        points.append("L’effet des rappels sur l’hospitalisation est couvert par le secret statistique.")
+    elif not points:
         points.append("Les hospitalisations sont trop rares pour mesurer l’effet des rappels.")
     if len(b.edition.populations) > 1:
         points.append(by_infection(b))

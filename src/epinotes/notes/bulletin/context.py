@@ -39,6 +39,10 @@ class Bulletin:
         every_age = ages.bounds(self.edition.age) == ages.bounds("")
         return Text(f"personnes de {'tous âges' if every_age else ages.label(self.edition.age)}")
 
+    def counted(self, admissions: str = "entrées") -> str:
+        """`Tests, entrées et décès`, as far as the source counts them."""
+        return french.join(["Tests", admissions, *["décès"] * self.edition.has("death")])
+
     def champ(self, *more: str) -> str:
         return " ; ".join([f"{self.place}, {self.who}", *filter(None, more)]) + "."
 

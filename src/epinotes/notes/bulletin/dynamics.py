@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from epinotes.domain import variants
+from epinotes.domain.results import WITHHELD
 from epinotes.exhibits import charts, french, marks, palette, wording
 from epinotes.exhibits.exhibit import Exhibit
 from epinotes.exhibits.french import Text
@@ -17,11 +18,14 @@ _STATE = {
     "stable": "sont stables",
     "unclear": "ne montrent pas de tendance nette",
     "unknown": "sont en nombre trop faible pour dégager une tendance",
+    WITHHELD: "ont une évolution couverte par le secret statistique",
 }
 
 
-def trend(b: Bulletin, outcome: str) -> wording.Trend:
-    return wording.trend(b.week.one(measure="change", outcome=outcome, scope="pcr"), b.design.stable_change)
+def trend(b: Bulletin, outcome: str) -> str:
+    """A change may be withheld as cover, however many the events."""
+    change = b.week.one(measure="change", outcome=outcome, scope="pcr")
+    return WITHHELD if change.flag == WITHHELD else wording.trend(change, b.design.stable_change)
 
 
 def state(b: Bulletin, outcome: str) -> Text:
@@ -39,12 +43,18 @@ def last_week(b: Bulletin, outcome: str, *noun: str) -> Text:
     return Text(f"{text} ({change.text(signed=True)} en une semaine)" if change else text)
 
 
+def with_count(b: Bulletin, outcome: str, *noun: str) -> Text:
+    """`, avec 931 décès (+12 % en une semaine)`, unless the count is withheld."""
+    count = b.week.one(measure="count", outcome=outcome, scope="pcr")
+    return Text(f", avec {last_week(b, outcome, *noun)}" if count else "")
+
+
 def omicron_shares(b: Bulletin) -> Text:
     """Omicron's weight in the last week's events, while screening measures it."""
     shares = b.week.where(measure="share", scope="pcr", variant="omicron")
     outcomes = [name for name in ("positive", *b.edition.hospital_outcomes) if name not in b.edition.borrowed]
     parts = [f"{share} des {OUTCOMES[name].many}" for name in outcomes if (share := shares.get(outcome=name))]
-    return Text(f"Omicron représente {french.join(parts)} de la semaine." if parts else "")
+    return Text(f"Sur la semaine, Omicron représente {french.join(parts)}." if parts else "")
 
 
 def borrowed(b: Bulletin, *outcomes: str) -> str:
@@ -82,11 +92,11 @@ def daily_events(b: Bulletin, outcome: str) -> Exhibit:
                 marks.Curve(french.capital(label), colour, means.series(variant=variant, scope=scope))
             )
     chart, (ax,) = charts.canvas(56)
-    marks.areas(ax, layers)
     total = means.where(variant="", scope="pcr")
-    if len(layers) > 1:
-        marks.lines(ax, [marks.Curve("", palette.INK, total.series())], labelled=False, width=0.7)
-    charts.date_axis(ax, *edition.span)
+    marks.lines(ax, [marks.Curve("", palette.INK, total.series())], labelled=False, width=0.7)
+    marks.areas(ax, layers)
+    # The first point covers seven days: a blank before it would read as zero.
+    charts.date_axis(ax, edition.span.start + timedelta(6), edition.span.end)
     charts.value_axis(ax)
     charts.unit(ax, "Nombre par jour, en moyenne sur sept jours")
     charts.provisional(ax, edition.end, edition.span.end)
@@ -141,8 +151,9 @@ def _omicron_progress(b: Bulletin, name: str, scope: str, patients: str) -> Exhi
         chart,
         data,
         lecture=(
-            f"{french.week_of(read.day)}, Omicron représente {read} des {OUTCOMES['ward'].many} "
-            f"de ces patients ; ce point est placé au {french.day(read.day - timedelta(lags['ward']))}."
+            f"{french.week_of(read.day)}, Omicron représente {read} des {OUTCOMES['ward'].many}"
+            f"{'' if scope == 'pcr' else f' de patients {patients}'} ; ce point est placé "
+            f"au {french.day(read.day - timedelta(lags['ward']))}."
             if read
             else ""
         ),

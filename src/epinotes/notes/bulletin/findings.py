@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from epinotes.domain import variants
+from epinotes.domain.results import WITHHELD
 from epinotes.exhibits import french, wording
 from epinotes.exhibits.figures import Figure
 from epinotes.exhibits.french import Text
@@ -68,7 +69,7 @@ def heading(b: Bulletin) -> Text:
 def protection(b: Bulletin, variant: str, *outcomes: str) -> Text:
     """The range over ages for each outcome, then what the intervals do not allow or contradict."""
     status, every = leading_status(b, variant), b.edition.ages
-    shown, doubtful, unknown, reversed_ = [], [], [], []
+    shown, doubtful, unknown, withheld, reversed_ = [], [], [], [], []
     # An outcome whose Omicron share is borrowed stays in the tables, under its note, but out of the prose.
     borrowed = b.edition.borrowed if variant == "omicron" else ()
     for outcome in (outcome for outcome in outcomes if b.edition.has(outcome) and outcome not in borrowed):
@@ -82,11 +83,12 @@ def protection(b: Bulletin, variant: str, *outcomes: str) -> Text:
             where = french.capital(wording.among_ages(higher, every))
             reversed_.append(f"{where}, le risque {OUTCOMES[outcome].risk} dépasse celui des non-vaccinés.")
         if not any(figures.values()):
-            unknown.append(harm)
+            (withheld if any(each.flag == WITHHELD for each in figures.values()) else unknown).append(harm)
     clauses = [
         shown and f"est{', selon l’âge,' * (len(every) > 1)} {french.join(shown)}",
         doubtful and f"n’est pas établie {', ni '.join(doubtful)}",
         unknown and f"ne peut pas être estimée {', ni '.join(unknown)}",
+        withheld and f"ne peut pas être publiée {', ni '.join(withheld)}",
     ]
     said = ". Elle ".join(clause for clause in clauses if clause) or "est négative"
     return wording.sentences(

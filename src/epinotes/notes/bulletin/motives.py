@@ -27,7 +27,9 @@ def last_week(b: Bulletin) -> Text:
         if (share := shares.get(outcome=name))
     ]
     return Text(
-        f"Les patients admis pour Covid-19 représentent {french.join(parts)} de la semaine." if parts else ""
+        f"Sur la semaine, les patients admis pour Covid-19 représentent {french.join(parts)}."
+        if parts
+        else ""
     )
 
 

@@ -1,6 +1,7 @@
 """The risk model's exhibits (figures and tables C, and the annex's table on denominators)."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 from epinotes.domain import ages, statuses, variants
 from epinotes.exhibits import charts, french, marks, palette, wording
@@ -28,9 +29,12 @@ def against(b: Bulletin, variant: str) -> str:
 
 
 def _champ(b: Bulletin, kinds: Sequence[str]) -> str:
-    spans = [
-        f"{variants.LABELS[kind]} {french.span(*model_period(kind, b.edition, b.design))}" for kind in kinds
-    ]
+    spans = []
+    for kind in kinds:
+        start, end = model_period(kind, b.edition, b.design)
+        if kind == "delta":  # no later event is attributed to it
+            end = min(end, b.design.omicron_only_after + timedelta(max(b.design.lags.values())))
+        spans.append(f"{variants.LABELS[kind]} {french.span(start, end)}")
     return b.champ(french.join(spans))
 
 

@@ -22,7 +22,8 @@ _HEADINGS: dict[str, tuple[str, ...]] = {
     "complete_6m_plus": ("Schéma complet sans rappel", "6 mois ou plus"),
     "booster": ("Avec rappel",),
 }
-_CRUDE = "Ces chiffres mêlent des âges très différents : ils ne mesurent pas l’effet du vaccin."
+_TESTED = "à l’hôpital, patients dont un test PCR positif a été retrouvé"
+CRUDE = "Ces chiffres mêlent les âges : ils ne mesurent pas l’effet du vaccin."
 
 
 def _main(b: Bulletin) -> list[str]:
@@ -61,7 +62,7 @@ def heading(b: Bulletin) -> Text:
     if (bands := _more_often(b, 1)) and not _more_often(b, -1):
         where = french.capital(wording.among_ages(bands, b.edition.ages))
         return Text(f"{where}, les non-vaccinés sont plus souvent hospitalisés")
-    return Text("Tests, entrées et décès selon le statut vaccinal")
+    return Text(f"{b.counted()} selon le statut vaccinal")
 
 
 def unvaccinated_shares(b: Bulletin) -> Text:
@@ -74,7 +75,8 @@ def unvaccinated_shares(b: Bulletin) -> Text:
     if not parts:
         return Text("")
     people = shares.get(outcome="population")
-    weight = f", qui forment {people} des {b.who}," if people else ""
+    whole = f"des {b.who}" if b.edition.ages and b.design.min_age else "de la population"
+    weight = f", qui forment {people} {whole}," if people else ""
     return Text(
         f"{french.capital(b.window_span)}, les non-vaccinés{weight} représentent {french.join(parts)}."
     )
@@ -136,7 +138,7 @@ def breakdown(b: Bulletin) -> Exhibit:
         chart,
         shares,
         lecture=f"{read} des {OUTCOMES['ward'].many} concernent des personnes non vaccinées." if read else "",
-        champ=b.champ("patients dont un test PCR positif a été retrouvé"),
+        champ=b.champ(_TESTED),
     )
 
 
@@ -173,8 +175,12 @@ def rates(b: Bulletin) -> Exhibit:
         lecture=f"on compte {read.counted(name.one, name.many)} {_unit('positive')} non vaccinées."
         if read
         else "",
-        note=wording.sentences(_CRUDE, "Chaque panneau a sa propre échelle.", _carried(b)),
-        champ=b.champ("patients dont un test PCR positif a été retrouvé"),
+        note=wording.sentences(
+            CRUDE,
+            "Chaque panneau a son échelle ; les traits sont les intervalles de confiance à 95 %.",
+            _carried(b),
+        ),
+        champ=b.champ(_TESTED),
     )
 
 
@@ -220,14 +226,14 @@ def summary_table(b: Bulletin) -> Exhibit:
     total, share = ward.one(measure="count"), ward.get(measure="share", status="unvaccinated")
     return Exhibit(
         "tbl-e1",
-        f"Tests, entrées et décès selon le statut vaccinal, {b.window_span}",
+        f"{b.counted()} selon le statut vaccinal, {b.window_span}",
         Table("Événement", ["Ensemble", *columns], rows, stub_width=28, dense=True),
         b.window,
         lecture=f"sur {total.counted(OUTCOMES['ward'].one, OUTCOMES['ward'].many)} "
         f"avec un test PCR positif, {share} concernent des non-vaccinés."
         if total and share
         else "",
-        note=wording.sentences(_CRUDE, _carried(b)),
+        note=wording.sentences(CRUDE, _carried(b)),
         champ=b.champ(),
     )
 
@@ -253,13 +259,13 @@ def rates_by_age(b: Bulletin) -> Exhibit:
         figures,
         lecture=french.lower(rates_at_equal_age(b)),
         note=wording.sentences("Les intervalles de confiance sont dans le fichier de données.", _carried(b)),
-        champ=b.champ("patients dont un test PCR positif a été retrouvé"),
+        champ=b.champ(_TESTED),
     )
 
 
 def weekly_rates(b: Bulletin) -> list[Exhibit]:
     """Figures F.1 to F.3."""
-    hospital = "Entrées et décès à l’hôpital"
+    hospital = f"Entrées{' et décès' * b.edition.has('death')} à l’hôpital"
     exhibits = [
         _weekly_rates(b, "fig-f1", "Tests", [name for name in TEST_OUTCOMES if b.edition.has(name)], "pcr"),
         _weekly_rates(b, "fig-f2", hospital, b.edition.hospital_outcomes, "pcr"),
@@ -300,7 +306,10 @@ def _weekly_rates(b: Bulletin, name: str, subject: str, outcomes: Sequence[str],
             else ""
         ),
         note=wording.sentences(
+            CRUDE,
             f"Un statut est tracé à partir de {french.short(b.design.min_group_share)} % de la population.",
+            "Les courbes s’arrêtent au dernier jour dont la source donne la population."
+            * edition.stock_carried,
             b.provisional,
         ),
         champ=b.champ("patients dont un test PCR positif a été retrouvé" * (outcome in HOSPITAL_OUTCOMES)),

@@ -1,6 +1,7 @@
 """Lengths of stay by variant (tables 1 and 2)."""
 
 from epinotes.domain import variants
+from epinotes.domain.results import WITHHELD
 from epinotes.exhibits import french
 from epinotes.exhibits.exhibit import Exhibit
 from epinotes.exhibits.figures import Figure, Figures
@@ -30,8 +31,10 @@ def _change(b: Bulletin, outcome: str) -> Figure:
 def heading(b: Bulletin) -> Text:
     """On Kaplan-Meier's medians: the open stays, more often Omicron's, would shorten the others."""
     medians = _figures(b, "hospital").where(measure="median_days", scope="pcr", group="kaplan_meier")
-    side = medians.one(variant="omicron").against(medians.one(variant="delta"))
-    if not side:
+    omicron, delta = medians.one(variant="omicron"), medians.one(variant="delta")
+    if not (omicron and delta):
+        return Text("La durée des séjours selon le variant")
+    if not (side := omicron.against(delta)):
         return Text("Aucun écart net de durée de séjour n’apparaît entre Omicron et Delta")
     return Text(f"Les séjours sont plus {'longs' if side > 0 else 'courts'} avec Omicron qu’avec Delta")
 
@@ -39,6 +42,8 @@ def heading(b: Bulletin) -> Text:
 def medians(b: Bulletin, outcome: str) -> Text:
     figures = _figures(b, outcome).where(measure="median_days", scope="pcr")
     omicron, delta = figures.one(variant="omicron"), figures.one(variant="delta")
+    if WITHHELD in (omicron.flag, delta.flag):
+        return Text(f"Le secret statistique empêche de comparer les durées {_PLACES[outcome]}.")
     if not (omicron and delta):
         return Text(f"Les séjours {_PLACES[outcome]} sont trop peu nombreux pour être comparés.")
     gap = f", soit un écart de {change.with_interval(signed=True)}" if (change := _change(b, outcome)) else ""

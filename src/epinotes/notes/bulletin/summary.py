@@ -1,6 +1,7 @@
 """The headline, the key points and the English summary."""
 
 from epinotes.domain import variants
+from epinotes.domain.results import WITHHELD
 from epinotes.exhibits import french, wording
 from epinotes.exhibits.french import Text
 from epinotes.notes.bulletin import dynamics, findings, motives, statuses, stays
@@ -12,6 +13,7 @@ _ENGLISH_TRENDS = {
     "stable": "were stable",
     "unclear": "showed no clear trend",
     "unknown": "were too few to show a trend",
+    WITHHELD: "changed by an amount that is withheld for confidentiality",
 }
 _ENGLISH_STATUSES = {
     "dose1_effective": "a first dose",
@@ -35,15 +37,19 @@ def headline(b: Bulletin) -> Text:
 def key_points(b: Bulletin) -> Text:
     edition = b.edition
     events = french.join(dynamics.last_week(b, outcome) for outcome in edition.hospital_outcomes)
+    tested = b.who if edition.ages and b.design.min_age else "personnes"
+    shares = statuses.unvaccinated_shares(b)
     points = {
-        "À l’hôpital": f"{french.capital(b.week_span)}, parmi les {b.who} testées positives, "
+        "À l’hôpital": f"{french.capital(b.week_span)}, parmi les {tested} testées positives, "
         f"on compte {events}.",
         "Variant": dynamics.omicron_shares(b),
         "Motif": motives.last_week(b),
         "Protection vaccinale": wording.sentences(
             *(findings.protection(b, variant, "ward") for variant in reversed(_estimated(b)))
         ),
-        "Statut vaccinal": wording.sentences(statuses.unvaccinated_shares(b), statuses.rates_at_equal_age(b)),
+        "Statut vaccinal": wording.sentences(
+            shares, statuses.rates_at_equal_age(b) or (shares and statuses.CRUDE)
+        ),
         "Séjours": stays.medians(b, "hospital") if edition.stays else "",
     }
     return wording.bullets(f"**{topic}.** {text}" for topic, text in points.items() if text)
@@ -68,8 +74,15 @@ def english(b: Bulletin) -> Text:
         if known := sorted(filter(None, findings.by_age(b, variant, status).values()), key=lambda f: f.value):
             bounds = " to ".join(dict.fromkeys(french.english(f.text()) for f in (known[0], known[-1])))
             caution = "" if all(f.side() > 0 for f in known) else "; not every estimate is clearly above zero"
+            every = b.edition.ages
+            bands = [age for age in every if age in {f.key["age"] for f in known}]
+            where = (
+                "across age groups"
+                if len(bands) == len(every) > 1
+                else f"at ages {french.join(bands, 'and')}"
+            )
             parts.append(
                 f"With {_ENGLISH_STATUSES[status]}, protection against ward admission with "
-                f"{variants.LABELS[variant]} is put at {bounds} across age groups{caution}."
+                f"{variants.LABELS[variant]} is put at {bounds} {where}{caution}."
             )
     return wording.sentences(*parts)
