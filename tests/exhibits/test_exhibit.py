@@ -76,7 +76,7 @@ def test_an_estimate_near_its_threshold_is_marked_and_explained(secrecy, limit, 
     found = release(tidy(rows, measure="relative_risk", value=0.5, low=0.2, high=0.9), secrecy, min_events=5)
     assert [figure.few for figure in found] == marked
     table = Table("Âge", list("abcd"), [Row("a", list(found))])
-    assert table.html().count("†0,50") == sum(marked)
+    assert table.html().count("0,50*") == sum(marked)
     chart, (ax,) = charts.canvas(50)
     marks.estimates(ax, 0, list(found.known()), ["#000000"] * len(found.known()))
     assert [line.get_linestyle() == ":" for line in ax.lines] == [figure.few for figure in found.known()]

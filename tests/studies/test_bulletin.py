@@ -130,16 +130,18 @@ def test_a_small_area_may_end_on_days_without_admissions():
 
 
 @pytest.mark.parametrize(("others", "shown"), [(3, False), (30, True)])
-def test_two_motives_estimates_do_not_give_back_a_few_other_admissions(others, shown):
+@pytest.mark.parametrize("status", ["complete", "unvaccinated"])
+def test_two_motives_estimates_do_not_give_back_a_few_other_admissions(status, others, shown):
     table = campaign()
     table["ward_for_covid"] = table["ward_pcr"] * 0.9
-    vaccinated = table["status"] == "complete"
-    table.loc[vaccinated, "ward_for_covid"] = table["ward_pcr"] - others / 77
+    table.loc[table["status"] == status, "ward_for_covid"] = table["ward_pcr"] - others / 77
     figures = release(bulletin.analyse(Counts(table, "registers"), bulletin.Design()).results, 11)
     cells = figures.where(outcome="ward", status="complete", variant="delta", group="").known()
-    estimates = {"relative_risk", "protection", "conditional_risk"}
+    estimates = {"relative_risk", "protection"}
     assert estimates <= set(cells.where(scope="pcr").values("measure"))
-    found = set(cells.where(scope="for_covid").values("measure")) - {"count"}
+    found = set(cells.where(scope="for_covid").values("measure")) - {"count", "conditional_risk"}
+    risks = figures.where(measure="conditional_risk", outcome="ward", status=status).known()
+    assert risks.values("scope") == ["pcr", *["for_covid"] * shown]
     assert found == ({*estimates, "protection_gap"} if shown else set())
 
 

@@ -76,8 +76,9 @@ class Exhibit:
         limit = self.data.frame[FEW].max() if self.data is not None and FEW in self.data.frame else 0
         if not limit > 0 or (table and not any(figure.few for figure in shown)):
             return ""
+        mark = r"\*" if table else "Intervalle en pointillé"
         return (
-            f"{'†' if table else 'Intervalle en pointillé'} : moins de {limit:.0f} événements. Si près du "
+            f"{mark} : moins de {limit:.0f} événements. Si près du "
             "seuil de publication, un risque est souvent surestimé et son intervalle peu fiable."
         )
 

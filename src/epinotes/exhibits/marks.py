@@ -84,8 +84,8 @@ def estimate(
         return
     face = "white" if hollow else colour
     x = [figure.low, figure.value, figure.high]
-    line = {"color": colour, "linewidth": 1.1, "linestyle": ":" if figure.few else "-"}
-    ax.plot(x, [row] * 3, marker=marker, markevery=[1], markersize=4, mfc=face, **line)
+    line = ":" if figure.few else "-"
+    ax.plot(x, [row] * 3, color=colour, lw=1.1, ls=line, marker=marker, markevery=[1], markersize=4, mfc=face)
 
 
 def estimates(

@@ -102,7 +102,7 @@ def _cell(content: Cell | Figure | str) -> str:
         return f"<td>{_text(content)}</td>"
     cell = content if isinstance(content, Cell) else Cell(content)
     text = escape((cell.figure.text if cell.unit else cell.figure.number)(cell.decimals, signed=cell.signed))
-    text = "†" * cell.figure.few + text  # in front, so that digits stay aligned
+    text += "*" * cell.figure.few
     if cell.interval and (bounds := cell.figure.interval(cell.decimals)):
         text = f'{text} <span class="ci">{bounds}</span>'
     return f'<td class="num">{text}</td>'

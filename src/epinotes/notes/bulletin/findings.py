@@ -82,8 +82,12 @@ def protection(b: Bulletin, variant: str, *outcomes: str) -> Text:
         if higher := _ages(figures, -1):
             where = french.capital(wording.among_ages(higher, every))
             reversed_.append(f"{where}, le risque {OUTCOMES[outcome].risk} dépasse celui des non-vaccinés.")
-        if not any(figures.values()):
-            (withheld if any(each.flag == WITHHELD for each in figures.values()) else unknown).append(harm)
+        if any(figures.values()):
+            continue
+        if any(figure.flag == WITHHELD for figure in figures.values()):
+            withheld.append(harm)
+        else:
+            unknown.append(harm)
     clauses = [
         shown and f"est{', selon l’âge,' * (len(every) > 1)} {french.join(shown)}",
         doubtful and f"n’est pas établie {', ni '.join(doubtful)}",

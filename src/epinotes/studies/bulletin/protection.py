@@ -156,8 +156,7 @@ def _motive_gap(results: pd.DataFrame) -> pd.DataFrame:
     keys = ["outcome", "variant", "age", "status"]
     main = results[(results["measure"] == "protection") & (results["group"] == "")]
     covid, every = (main[main["scope"] == scope].set_index(keys) for scope in ("for_covid", "pcr"))
-    gap = covid[["n", "base"]].assign(value=covid["value"] - every["value"].reindex(covid.index))
-    gap = gap.reset_index()
+    gap = (covid["value"] - every["value"].reindex(covid.index)).reset_index()
     gap["uses"] = [
         uses(scope=["for_covid", "pcr"], status=[status, UNVACCINATED], item=EVENTS_ITEM)
         for status in gap["status"]
