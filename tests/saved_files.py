@@ -19,8 +19,20 @@ def read(folder, table, *columns):
     """Every row of the table's view, bad ones included: tuples, or plain values for a single column."""
     with duckdb.connect(config={"threads": 1}) as con:
         view = Registers.open(folder).view(con, table, folder / ".scratch")
+        # Whatever is asked of the view is thus asked of the linkage's one-pass copy too.
+        assert copied(folder, table)[-1] == con.execute(f"FROM {view}").fetchall()
         rows = con.execute(f"SELECT {', '.join(columns) or '*'} FROM {view}").fetchall()
     return [row[0] for row in rows] if len(columns) == 1 else rows
+
+
+def copied(folder, table):
+    """The rows of each pass that `Registers.copy` makes."""
+    passes = []
+    with duckdb.connect(config={"threads": 1}) as con:
+        Registers.open(folder).copy(
+            con, table, folder / ".scratch", lambda rows: passes.append(con.execute(rows).fetchall())
+        )
+    return passes
 
 
 def drees_csv(labels=("Non-vaccinés",), days=("2022-01-03",), **columns):

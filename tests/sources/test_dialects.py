@@ -4,17 +4,21 @@ import csv
 import gzip
 import io
 import random
-from datetime import datetime, timedelta
+import re
+from datetime import date, datetime, timedelta
 
 import duckdb
 import pandas as pd
 import pyarrow as pa
 import pyreadstat
 import pytest
-from saved_files import PERSONS, read, write
+from hypothesis import given
+from hypothesis import strategies as st
+from saved_files import DOSES, PERSONS, copied, read, write
 
 from epinotes.domain.registers import TABLES
-from epinotes.sources import cells, mapping, scans
+from epinotes.errors import InputError
+from epinotes.sources import cells, mapping, scans, text
 
 TEXTS = ["Côte-d’Or", "CHU Nord", "a;b", "a,b|c", 'dit "Sud"', "0042", "Source : Lilas", "#3"]
 DATES = ["%Y-%m-%d", "%d/%m/%Y", "%d/%m/%y", "%d.%m.%Y", "%d-%m-%Y"]
@@ -185,3 +189,32 @@ def test_sql_shortcuts_never_disagree_with_the_rule():
             except cells.Unreadable:
                 expected = None
             assert value == expected, (field.names, cell)
+
+
+@pytest.mark.parametrize(
+    ("last", "passes", "first"),
+    [
+        ("13/04/2021", 1, date(2021, 4, 3)),
+        ("31/02/2021", 1, date(2021, 4, 3)),
+        ("04/13/2021", 2, date(2021, 3, 4)),
+    ],
+)
+def test_a_copy_is_made_again_only_if_months_come_first(tmp_path, last, passes, first):
+    write(tmp_path, "vaccinations.csv", DOSES + "a,03/04/2021,pfizer\n" * 3000 + f"b,{last},pfizer\n")
+    copies = copied(tmp_path, "vaccinations")
+    assert (len(copies), copies[-1][0][1]) == (passes, first)
+
+
+def test_a_copy_refuses_mixed_date_orders(tmp_path):
+    write(tmp_path, "vaccinations.csv", DOSES + "a,13/04/2021,pfizer\nb,04/13/2021,pfizer\n")
+    with pytest.raises(InputError, match="mixes day-first and month-first"):
+        copied(tmp_path, "vaccinations")
+
+
+@given(st.lists(st.sampled_from(['"a"', '"a;b"', '""', ";", "\n", "\r\n", "a", '"', ";" * 59]), max_size=30))
+def test_odd_quotes_are_those_that_enclose_no_whole_cell(pieces):
+    block = "".join(pieces)
+    whole_cells = re.sub(
+        r'(?<![^;\r\n"])"[^"\n]*"(?![^;\r\n"])|("[\s\S]*)', lambda found: found[1] or "", block
+    )
+    assert text._has_odd_quotes(block.encode(), ";") == ('"' in whole_cells)

@@ -17,7 +17,7 @@ from epinotes.linkage.grid import Array, Grid
 from epinotes.linkage.rules import FIRST_DAY, CountsDesign, as_parameters
 from epinotes.linkage.spark import Cluster
 from epinotes.linkage.tables import CONSTANTS, Tables
-from epinotes.linkage.template import SQL, render
+from epinotes.linkage.template import CODED, SQL, render
 
 _SURVIVAL = pa.schema({"date": pa.date32(), "region": pa.string(), "band": pa.int32(), "weight": pa.int64()})
 
@@ -68,7 +68,7 @@ class Aggregate:
     def _tally(self, *names: str) -> list[pd.DataFrame]:
         values = CONSTANTS | as_parameters(self.design)
         values |= {"start": self.start, "end": self.end, "since": self._longer_grid.first}
-        values |= {"unit": population.UNIT}
+        values |= {"unit": population.UNIT} | ({} if self.cluster else CODED)
         queries = {name: render(SQL / "counts" / f"{name}.sql", values) for name in names}
         views = {
             "schemes": render(SQL / "schemes.sql", as_parameters(self.design.status)),

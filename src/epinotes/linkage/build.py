@@ -13,6 +13,7 @@ from epinotes.domain.registers import EVENTS, LINKED
 from epinotes.errors import InputError
 from epinotes.linkage import attrition, engine, intake, spark, store
 from epinotes.linkage.aggregate import Aggregate
+from epinotes.linkage.codes import coded
 from epinotes.linkage.engine import DEFAULT_MEMORY
 from epinotes.linkage.intake import Intake
 from epinotes.linkage.linked import Linked
@@ -20,7 +21,7 @@ from epinotes.linkage.population import Census
 from epinotes.linkage.rules import CountsDesign, Rules, as_parameters
 from epinotes.linkage.spark import Cluster
 from epinotes.linkage.tables import BY_PERSON, COPIED, Part, Tables, sorted_frame
-from epinotes.linkage.template import SQL, render
+from epinotes.linkage.template import CODED, SQL, render
 from epinotes.progress import Progress, silent
 from epinotes.sources.fingerprint import sha256
 from epinotes.sources.registers import Registers
@@ -131,7 +132,7 @@ def _build(
             account = Counter({(table, "rows"): rows.read for table, rows in taken.items()})
             # The register's last entry stands for the time of its extraction.
             values = as_parameters(rules) | {"extraction": taken["hospital"].last or datetime.max}
-            steps = _statements(values, rules)
+            steps = _statements(values if cluster else values | CODED, rules)
             counting = render(SQL / "link" / "account.sql", values)
             for runner, place in _runners(con, scratch, tables, taken, cluster):
                 _link(runner, steps, place, progress)
@@ -192,7 +193,7 @@ def _runners(
         return
     for part in range(tables.parts):
         for table in intake.BY_PERSON:
-            engine.view(con, f"raw_{table}", taken[table].parts[part])
+            engine.view(con, f"raw_{table}", coded(taken[table].parts[part], table))
         yield Part(con, tables, part), f", part {part + 1} of {tables.parts}" if tables.parts > 1 else ""
 
 

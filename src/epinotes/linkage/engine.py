@@ -2,7 +2,8 @@
 
 import glob
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import shutil
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -103,12 +104,6 @@ def joins_as_written(con: Connection) -> Iterator[None]:
     con.execute("RESET disabled_optimizers")
 
 
-def coded(query: str, codes: Mapping[str, Iterable[str]]) -> str:
-    """The query with these columns as small numbers: quicker to write, and still text in the file."""
-    casts = [f'CAST("{name}" AS ENUM{literal(sorted(known))}) AS "{name}"' for name, known in codes.items()]
-    return f"SELECT * REPLACE ({', '.join(casts)}) FROM ({query})" if casts else query
-
-
 def write(con: Connection, query: str, file: Path) -> None:
     file.parent.mkdir(exist_ok=True)
     con.execute(f"COPY ({query}) TO {literal(str(file.absolute()))} ({_PARQUET})")
@@ -119,12 +114,15 @@ def split(con: Connection, query: str, folder: Path, parts: int) -> list[str]:
 
     The hash is DuckDB's own: it decides which file a row goes to, never a value.
     """
+    shutil.rmtree(folder, ignore_errors=True)
     empty = folder.with_suffix(".parquet")
     write(con, f"{query} LIMIT 0", empty)
     con.execute(f"SET partitioned_write_max_open_files = {parts + 1}")
     con.execute(
         # The high bits place a row in DuckDB's hash tables, so the part comes from a second hash.
         f"COPY (SELECT *, hash(hash(person_id)) % {parts} AS part FROM ({query}))"
-        f" TO {literal(str(folder.absolute()))} ({_PARQUET}, PARTITION_BY (part), ROW_GROUP_SIZE 30720)"
+        f" TO {literal(str(folder.absolute()))}"
+        # Pseudonyms are random, and take most of the room: compression would cost time and save little.
+        f" ({_PARQUET}, PARTITION_BY (part), ROW_GROUP_SIZE 30720, COMPRESSION uncompressed)"
     )
     return [scan(sorted((folder / f"part={part}").glob("*.parquet")) or [empty]) for part in range(parts)]

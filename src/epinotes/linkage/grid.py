@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from epinotes.domain import ages, statuses
 from epinotes.domain.geography import REGIONS
+from epinotes.linkage.codes import INFECTIONS
 
 Array = NDArray[np.float64]
 Index = NDArray[np.intp]
@@ -39,7 +40,7 @@ class Grid:
             *zip(statuses.GROUPS["complete"], statuses.SCHEME_AGES, strict=True),
             *product(statuses.GROUPS["booster"], statuses.SCHEME_AGES),
         ]
-        infections = ("none", "other", "omicron") if self.infection else ("",)
+        infections = INFECTIONS if self.infection else ("",)
         return pd.MultiIndex.from_tuples(
             [(*pair, infection) for pair in pairs for infection in infections],
             names=["status", "scheme", "infection"],

@@ -9,14 +9,12 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from epinotes.domain.geography import REGION_OF
 from epinotes.errors import DataWarning
 from epinotes.linkage import engine
 from epinotes.linkage.rules import Rules
 from epinotes.linkage.template import literal
 from epinotes.sources.mapping import standard
 from epinotes.sources.registers import Registers
-from epinotes.sources.tables import guarded
 
 BY_PERSON = ("persons", "vaccinations", "tests", "hospital")
 TIME_COLUMNS = {"vaccinations": "date", "tests": "date", "hospital": "time"}
@@ -64,15 +62,6 @@ def _rows_about(file: Path) -> float:
         return file.stat().st_size / (12 if file.suffix.lower() == ".gz" else 50)
 
 
-def codes(table: str) -> dict[str, tuple[str, ...]]:
-    """The columns of a register that can only hold listed values, with those values."""
-    return {
-        name: field.codes or tuple(REGION_OF)
-        for name, field in standard()[table].fields.items()
-        if field.kind in ("code", "department")
-    }
-
-
 def absent(table: str, parts: int) -> Intake:
     """An empty table in the place of one that the registers lack."""
     fields = standard()[table].fields
@@ -85,13 +74,14 @@ def take(
     con: engine.Connection, registers: Registers, table: str, scratch: Path, parts: int, rules: Rules
 ) -> Intake:
     """Copy a table for the linkage. Stops if too many of its rows are unreadable."""
-    source = f"SELECT * FROM {registers.view(con, table, scratch)}"
-    with guarded(registers.files(table)[0]):
+
+    def write(rows: str) -> list[str]:
         if parts > 1:
-            copies = engine.split(con, engine.coded(source, codes(table)), scratch / table, parts)
-        else:
-            engine.hold(con, f"copy_{table}", source)
-            copies = [f"SELECT * FROM copy_{table}"]
+            return engine.split(con, rows, scratch / table, parts)
+        engine.hold(con, f"copy_{table}", rows)
+        return [f"SELECT * FROM copy_{table}"]
+
+    copies = registers.copy(con, table, scratch, write)
     whole = f"({' UNION ALL '.join(copies)})"
     account = registers.account(con, table, whole, max_share=rules.max_set_aside)
     set_aside = {"missing_id": 0} if table in BY_PERSON else {}

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from epinotes.errors import InputError, nearest
+from epinotes.linkage import codes
 from epinotes.sources import scans
 
 SQL = Path(__file__).parent / "sql"
@@ -21,7 +22,7 @@ _BRACKET = re.compile(rf"{_QUOTED}|[()]")
 
 
 class _Code(str):
-    """The argument of an expression: SQL from a file, never a value."""
+    """A type, or the argument of an expression: our own SQL, never a value."""
 
 
 def literal(value: object) -> str:
@@ -49,6 +50,12 @@ def literal(value: object) -> str:
     )
 
 
+CODED = {name: _Code(enum) for name, enum in codes.TYPES.items()}
+"""Parameters that make DuckDB quicker and change no row."""
+
+_AS_TEXT = dict.fromkeys(CODED, _Code("VARCHAR"))
+
+
 def render(path: Path, parameters: Mapping[str, object]) -> str:
     """The statement of a file. Values are put in once and never read again, so they cannot become code."""
     text = _COMMENT.sub(lambda found: found[1] or " ", path.read_text(encoding="utf-8"))
@@ -67,8 +74,8 @@ def _fill(text: str, parameters: Mapping[str, object], path: Path) -> str:
             argument = _Code(f"({_fill(text[position:close], parameters, path)})")
             pieces.append(f"({render(_expression(name, path), {**parameters, '1': argument})})")
             position = close + 1
-        elif name in parameters:
-            value = parameters[name]
+        elif name in parameters or name in _AS_TEXT:
+            value = parameters[name] if name in parameters else _AS_TEXT[name]
             pieces.append(value if isinstance(value, _Code) else literal(value))
         else:
             raise InputError(f"{path}: no value for ${name}. {nearest(name, parameters)}")

@@ -21,6 +21,8 @@ MISSING = frozenset({"", "NA", "N/A", "#N/A", "<NA>", "NULL", "NAN", "NAT", "\\N
 
 HOME_ZONE = "Europe/Paris"
 
+EITHER_MARK = "its separator may mark decimals or thousands"
+
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
 
@@ -111,7 +113,7 @@ def number(cell: str, decimal: DecimalMark | None = None) -> float:
     if len(set(found.values())) == 1:
         return next(iter(found.values()))
     if decimal is None:
-        raise Unreadable("its separator may mark decimals or thousands")
+        raise Unreadable(EITHER_MARK)
     return found[decimal]
 
 

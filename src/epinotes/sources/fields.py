@@ -15,7 +15,7 @@ from epinotes.domain.geography import REGION_OF
 from epinotes.domain.registers import Kind
 from epinotes.sources import cells
 from epinotes.sources.cells import DateOrder, DecimalMark, Unreadable
-from epinotes.sources.scans import literal
+from epinotes.sources.scans import enum, literal
 
 _SQL_TYPES = {"date": "DATE", "time": "TIMESTAMP", "integer": "INTEGER", "number": "DOUBLE"}
 
@@ -63,6 +63,11 @@ class Field:
     @property
     def sql_type(self) -> str:
         return _SQL_TYPES.get(self.kind, "VARCHAR")
+
+    @property
+    def coded_type(self) -> str:
+        """`sql_type`, but listed values are small numbers that read as text."""
+        return enum(self.codes or REGION_OF) if self.kind in ("code", "department") else self.sql_type
 
     @property
     def expected(self) -> str:
@@ -126,7 +131,7 @@ class Field:
             raise Unreadable(reason)
 
     def shortcut(self, cell: str, stored: pa.DataType) -> str:
-        """SQL for the value of the column `cell`, NULL wherever `read` has to decide."""
+        """SQL for the value of the column `cell` as its `coded_type`, NULL wherever `read` has to decide."""
         text = as_text(cell, stored)
         if self.recode or self.otherwise is not None:
             return self._recoded(text)
@@ -134,13 +139,12 @@ class Field:
             case "id" | "text":
                 return f"CASE WHEN {_is_tidy(text, self.kind)} THEN {text} END"
             case "department" | "code" if self.postcode:
-                return "NULL::VARCHAR"
-            case "department" | "code":
-                codes = ", ".join(map(literal, self.codes or REGION_OF))
-                if self.kind == "code":
-                    recased = f"[{codes}][list_position([{codes.lower()}], lower({text}))]"
-                    return f"CASE WHEN list_contains([{codes}], {text}) THEN {text} ELSE {recased} END"
-                return f"try_cast({text} AS ENUM({codes}))::VARCHAR"  # a hash lookup, for a long list
+                return f"NULL::{self.coded_type}"
+            case "department":
+                # A cast that fails is slow, so empty cells are spared it.
+                return f"CASE WHEN {text} <> '' THEN try_cast({text} AS {self.coded_type}) END"
+            case "code":
+                return self._listed(text)
             case "date" | "time":
                 value = f"({self._moment(cell, stored)})::{self.sql_type}"
                 day = f"{value}::DATE"
@@ -150,10 +154,16 @@ class Field:
             return value
         return f"CASE WHEN {day} BETWEEN '{self.bounds[0]}' AND '{self.bounds[1]}' THEN {value} END"
 
+    def _listed(self, text: str) -> str:
+        codes = ", ".join(map(literal, self.codes))
+        exact = " ".join(f"WHEN {code} THEN {code}::{self.coded_type}" for code in map(literal, self.codes))
+        recased = f"[{codes}][list_position([{codes.lower()}], lower({text}))]::{self.coded_type}"
+        return f"CASE {text} WHEN '' THEN NULL {exact} ELSE {recased} END"
+
     def _recoded(self, text: str) -> str:
-        values = {old: self.read(old) for old in list(self.recode)[:30]}
-        cases = [f"WHEN {literal(old)} THEN {literal(str(new))}" for old, new in values.items() if new]
-        return f"({f'CASE {text} ' + ' '.join(cases) + ' END' if cases else 'NULL'})::{self.sql_type}"
+        values = {old: literal(str(new)) for old in list(self.recode)[:30] if (new := self.read(old))}
+        cases = [f"WHEN {literal(old)} THEN {new}::{self.coded_type}" for old, new in values.items()]
+        return f"({f'CASE {text} ' + ' '.join(cases) + ' END' if cases else 'NULL'})::{self.coded_type}"
 
     def _moment(self, cell: str, stored: pa.DataType) -> str:
         if pa.types.is_date(stored) or pa.types.is_timestamp(stored):
@@ -183,7 +193,7 @@ class Field:
         value = f"try_cast({text} AS {self.sql_type})"
         # DuckDB's casts round 2.6 and accept 1_000 or 0x10, so the spelling is checked too.
         if self.kind == "integer":
-            return f"CASE WHEN {value}::VARCHAR = {text} THEN {value} END"
+            return f"CASE WHEN {text} <> '' AND {value}::VARCHAR = {text} THEN {value} END"
         fraction = r"\d+" if self.decimal == "." else r"\d\d?"
         return rf"CASE WHEN regexp_full_match({text}, '-?\d{{1,15}}(\.{fraction}|\.\d+e0)?') THEN {value} END"
 

@@ -5,6 +5,7 @@ import re
 import tempfile
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,8 +19,10 @@ from epinotes.sources import insee, mapping, scans, tables
 from epinotes.sources.layouts import Layout
 from epinotes.sources.mapping import TableMapping
 from epinotes.sources.origin import origin_of
+from epinotes.sources.tables import Copy
 
 MAX_SET_ASIDE = 0.05
+
 
 _EXTENSION = re.compile(r"(\.(csv|tsv|psv|txt|dat|parquet|pq|xlsx|xls|sas7bdat|xpt))?(\.gz)?$", re.IGNORECASE)
 _NOT_DATA = re.compile(
@@ -113,6 +116,18 @@ class Registers:
             if table == "population":
                 self._check_bands(con, name)
         return name
+
+    def copy(
+        self, con: duckdb.DuckDBPyConnection, table: str, scratch: Path, write: Callable[[str], Copy]
+    ) -> Copy:
+        """Gives `write` a query for the rows of `view`, with listed values as numbers, mostly in one pass.
+
+        `write` must read every cell. It may be called a second time, and must then replace its first copy.
+        """
+        with tables.guarded(self._place(table)):
+            if table == "population":
+                return write(f"SELECT * FROM {self.view(con, table, scratch)}")
+            return tables.copy(con, self._layouts(table), self._mappings[table].fields, scratch, write)
 
     def account(
         self,

@@ -32,6 +32,11 @@ def literal(value: str) -> str:
     return "'" + value.replace("'", "''") + "'"
 
 
+def enum(words: Iterable[str]) -> str:
+    """The SQL type of these words. They are sorted, so that they compare as text does."""
+    return f"ENUM({', '.join(map(literal, sorted(words)))})"
+
+
 def scan(parts: Sequence[Layout], positions: Sequence[int], scratch: Path, *, numbered: bool = False) -> str:
     """A query on files that share a layout. With `numbered` it has a `line` column too, and is slower."""
     first = parts[0]

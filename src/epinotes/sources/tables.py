@@ -1,5 +1,6 @@
 """The one reading path: any format and dialect, as typed rows that each say what is wrong with them."""
 
+import re
 import tempfile
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -8,7 +9,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 import pandas as pd
@@ -21,13 +22,16 @@ from epinotes.sources.layouts import Layout
 from epinotes.sources.scans import literal
 
 Fields = Mapping[str, Field]
+Copy = TypeVar("Copy")
 
 MENDS = {
     "withheld or censored value": "It is not zero: use a file with the full values (export with secrecy 0).",
-    "its separator may mark decimals or thousands": "Save the numbers without a thousands separator.",
+    cells.EITHER_MARK: "Save the numbers without a thousands separator.",
     scans.TOO_FEW: "Check that the file is not cut short and that no separator is missing.",
     scans.TOO_MANY: "Put quotation marks around cells that hold the separator.",
 }
+
+_DAY_OR_MONTH_FIRST = re.compile(r"^\D*(\d\d?[-/.]\d\d?[-/.]\d+)", re.ASCII)
 
 _NOT_THE_INPUT = (
     duckdb.OutOfMemoryException,
@@ -91,6 +95,28 @@ def select(con: duckdb.DuckDBPyConnection, parts: Sequence[Layout], fields: Fiel
     groups = _groups(parts, fields, scratch, numbered=False)
     fields = _settled(con, groups, fields)
     return " UNION ALL ".join(_typed(con, group, fields) for group in groups)
+
+
+def copy(
+    con: duckdb.DuckDBPyConnection,
+    parts: Sequence[Layout],
+    fields: Fields,
+    scratch: Path,
+    write: Callable[[str], Copy],
+) -> Copy:
+    """Give `write` the rows of `select`, each column as its `coded_type`. It must read them all.
+
+    Settling the date order and the decimal mark takes a pass of its own over the files. That is done, and
+    `write` called again, only if a cell turned up that they bear on.
+    """
+    groups = _groups(parts, fields, scratch, numbered=False)
+    doubts: set[str] = set()
+
+    def rows(fields: Fields) -> str:
+        return " UNION ALL ".join(_typed(con, group, fields, doubts=doubts, coded=True) for group in groups)
+
+    written = write(rows(fields))
+    return write(rows(_settled(con, groups, fields))) if doubts else written
 
 
 def read_public(layout: Layout, fields: Fields) -> pd.DataFrame:
@@ -178,7 +204,7 @@ def _spellings(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields) ->
         if not is_text(group.stored(name)):
             continue
         if field.kind in ("date", "time") and not field.order:
-            start = rf"regexp_extract({cell}, '^\D*(\d\d?[-/.]\d\d?[-/.]\d+)', 1)"
+            start = f"regexp_extract({cell}, '{_DAY_OR_MONTH_FIRST.pattern}', 1)"
             wanted[name] = (
                 f"CASE WHEN {cell} LIKE '202%' THEN NULL "
                 f"WHEN {cell} LIKE '__/__/20__' OR {cell} LIKE '__/__/2_' THEN {cell} ELSE {start} END"
@@ -226,16 +252,26 @@ def _settled(con: duckdb.DuckDBPyConnection, groups: list[_Group], fields: Field
     return settled
 
 
-def _register(con: duckdb.DuckDBPyConnection, field: Field) -> str:
+def _bears_on_settling(field: Field, cell: str, reason: str) -> bool:
+    """Whether this cell proves that months come first, or cannot be read without the decimal mark."""
+    if field.kind in ("date", "time") and not field.order and (start := _DAY_OR_MONTH_FIRST.match(cell)):
+        return "month_first" in cells.date_orders([start[1]])
+    return reason == cells.EITHER_MARK
+
+
+def _register(con: duckdb.DuckDBPyConnection, field: Field, doubts: set[str]) -> str:
     """`field.read` as an SQL function, giving `=<value>`, `!<reason>`, or nothing for an empty cell."""
 
     @lru_cache(maxsize=1 << 16)
     def read(cell: str | None) -> str:
+        value, reason = None, ""
         try:
             value = field.read(cell or "")
-        except cells.Unreadable as reason:
-            return f"!{reason}"
-        return "" if value is None else f"={value}"
+        except cells.Unreadable as error:
+            reason = str(error)
+        if _bears_on_settling(field, cell or "", reason):
+            doubts.add(field.kind)
+        return f"!{reason}" if reason else "" if value is None else f"={value}"
 
     def read_all(column: pa.ChunkedArray) -> pa.Array:
         encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
@@ -264,26 +300,36 @@ def _is_standard(con: duckdb.DuckDBPyConnection, group: _Group, name: str, field
     return not con.sql(f"SELECT 1 FROM ({values}) WHERE {odd} LIMIT 1").fetchall()
 
 
-def _typed(con: duckdb.DuckDBPyConnection, group: _Group, fields: Fields, carried: str = "") -> str:
+def _typed(
+    con: duckdb.DuckDBPyConnection,
+    group: _Group,
+    fields: Fields,
+    carried: str = "",
+    *,
+    doubts: set[str] | None = None,
+    coded: bool = False,
+) -> str:
     quick, slow, values = ["*"], ["*"], []
     faults = ["WHEN shape IS NOT NULL THEN 'row: ' || shape"]
     for name, field in fields.items():
+        wanted = field.coded_type if coded else field.sql_type
         if name not in group.positions:
             fixed = field.value_of(field.constant or "")
-            values.append(f'{"NULL" if fixed is None else literal(str(fixed))}::{field.sql_type} AS "{name}"')
+            values.append(f'{"NULL" if fixed is None else literal(str(fixed))}::{wanted} AS "{name}"')
             continue
         cell, stored = f"c{group.positions[name]}", group.stored(name)
         if _is_standard(con, group, name, field):
-            value, empty = f"{cell}::{field.sql_type}", f"{cell} IS NULL"
+            # Unlike CAST, TRY_CAST is done once for a whole Parquet dictionary.
+            value, empty = f"try_cast({cell} AS {wanted})", f"{cell} IS NULL"
         else:
             text = as_text(cell, stored)
             recodes_empty = any(not cells.clean(old) for old in field.recode)
-            late = f"{_register(con, field)}(coalesce({text}, ''))"
+            late = f"{_register(con, field, set() if doubts is None else doubts)}(coalesce({text}, ''))"
             late = late if recodes_empty else f"CASE WHEN {text} <> '' THEN {late} END"
             quick.append(f"{field.shortcut(cell, stored)} AS quick_{name}")
             slow.append(f"CASE WHEN quick_{name} IS NULL THEN {late} END AS slow_{name}")
-            read = f"CASE WHEN starts_with(slow_{name}, '=') THEN slow_{name}[2:]::{field.sql_type} END"
-            value = f"coalesce(quick_{name}, {read})"
+            read = f"CASE WHEN starts_with(slow_{name}, '=') THEN slow_{name}[2:]::{field.coded_type} END"
+            value = f"CASE WHEN slow_{name} IS NULL THEN quick_{name} ELSE {read} END::{wanted}"
             empty = f"quick_{name} IS NULL AND coalesce(slow_{name}, '') = ''"
             faults.append(f"WHEN starts_with(slow_{name}, '!') THEN '{name}: ' || slow_{name}[2:]")
         values.append(f'{value} AS "{name}"')

@@ -11,12 +11,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epinotes.errors import InputError
 from epinotes.sources import limits
 
 GZIP = b"\x1f\x8b"
 _BLOCK = 1 << 18
+_ONE, _LAST = np.uint64(1), np.uint64(63)
 
 _WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
 
@@ -163,10 +165,22 @@ def _is_utf8(block: bytes) -> bool:
 def _has_odd_quotes(block: bytes, delimiter: str) -> bool:
     if b'"' not in block:
         return False
-    codes = np.frombuffer(b"\n" + block.removeprefix(codecs.BOM_UTF8) + b"\n", np.uint8)
-    quotes = np.flatnonzero(codes == ord('"'))
-    if (np.searchsorted(quotes, np.flatnonzero(codes == ord("\n"))) % 2).any():
-        return True
-    edge = np.zeros(256, bool)
-    edge[list(f'{delimiter}"\r\n'.encode())] = True
-    return not (edge[codes[quotes[::2] - 1]].all() and edge[codes[quotes[1::2] + 1]].all())
+    codes = np.frombuffer(block.removeprefix(codecs.BOM_UTF8), np.uint8)
+    quote, end = _bits(codes, '"'), _bits(codes, "\n")
+    # The end of the block ends a line.
+    end[len(codes) // 64] |= _ONE << np.uint64(len(codes) % 64)
+    edge = quote | end | _bits(codes, "\r") | _bits(codes, delimiter)
+    after_edge = edge << _ONE | np.append(_ONE, edge[:-1] >> _LAST)
+    before_edge = edge >> _ONE | np.roll(edge, -1) << _LAST
+    # A byte is inside quotation marks if an odd number of them come up to it.
+    inside = quote.copy()
+    for shift in (1, 2, 4, 8, 16, 32):
+        inside ^= inside << np.uint64(shift)
+    inside[1:] ^= -np.bitwise_xor.accumulate(inside[:-1] >> _LAST)
+    return bool((inside & (end | quote & ~after_edge) | ~inside & quote & ~before_edge).any())
+
+
+def _bits(codes: NDArray[np.uint8], character: str) -> NDArray[np.uint64]:
+    """A bit a byte, 64 to a word, set where the byte is this character. At least one bit is to spare."""
+    packed = np.packbits(codes == ord(character), bitorder="little")
+    return np.append(packed, np.zeros(16 - len(packed) % 8, np.uint8)).view("<u8")

@@ -18,6 +18,11 @@ earlier AS (
     GROUP BY person_id
 )
 
-SELECT s.*, $band(year($census_day) - 1 - s.birth_year) AS band, e.other_known, e.omicron_known
+SELECT
+    s.*,
+    TRY_CAST(s.region AS $region_code) AS home,
+    $band(year($census_day) - 1 - s.birth_year) AS band,
+    e.other_known,
+    e.omicron_known
 FROM schemes AS s
 LEFT JOIN earlier AS e ON e.person_id = s.person_id

@@ -30,7 +30,7 @@ tested AS (
 
 SELECT
     t.date,
-    coalesce(c.region, r.region) AS region,
+    coalesce(c.home, r.region) AS region,
     coalesce(c.band, $band(t.age - $years_elapsed(t.admission))) AS band,
     $status(t.status_day) AS status,
     $scheme(t.status_day) AS scheme,
@@ -42,5 +42,5 @@ SELECT
     count(*) AS n
 FROM tested AS t
 LEFT JOIN cohort AS c ON c.person_id = t.person_id
-LEFT JOIN regions AS r ON r.department = t.department
+LEFT JOIN (SELECT department, region::$region_code AS region FROM regions) AS r ON r.department = t.department
 GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9, 10

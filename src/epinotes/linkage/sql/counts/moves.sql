@@ -16,7 +16,7 @@ WITH turning_points AS (
 
 SELECT
     greatest(day, $since) AS date,
-    region,
+    home AS region,
     band,
     $status(day - 1) AS old_status,
     $scheme(day - 1) AS old_scheme,

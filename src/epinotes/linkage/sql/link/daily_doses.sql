@@ -2,7 +2,7 @@
 SELECT
     person_id,
     date,
-    coalesce(max(nullif(vaccine, 'janssen')), 'janssen') AS vaccine,
+    coalesce(max(CASE WHEN vaccine <> 'janssen' THEN vaccine END), 'janssen'::$vaccine_code) AS vaccine,
     -- In alphabetical order: booster, completing, primary.
     max(role) AS role
 FROM raw_vaccinations

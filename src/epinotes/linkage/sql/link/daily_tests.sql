@@ -20,13 +20,13 @@ SELECT
     -- Dossier 96, table A2. Kappa (B1) is left out, as it is there.
     CASE
         WHEN screening IS NULL THEN NULL
-        WHEN screening LIKE 'ABS%' THEN 'original'
-        WHEN screening LIKE '%501Y.V1%' THEN 'alpha'
-        WHEN screening LIKE '%501Y.V%' THEN 'beta_gamma'
-        WHEN omicron AND date >= $omicron_from THEN 'omicron'
-        WHEN screening LIKE '%C1%' THEN 'delta'
-        WHEN screening LIKE 'A1%' THEN 'beta_gamma'
-        WHEN screening LIKE 'A0B0C0%' AND date < $alpha_before THEN 'alpha'
+        WHEN screening LIKE 'ABS%' THEN 'original'::$variant_code
+        WHEN screening LIKE '%501Y.V1%' THEN 'alpha'::$variant_code
+        WHEN screening LIKE '%501Y.V%' THEN 'beta_gamma'::$variant_code
+        WHEN omicron AND date >= $omicron_from THEN 'omicron'::$variant_code
+        WHEN screening LIKE '%C1%' THEN 'delta'::$variant_code
+        WHEN screening LIKE 'A1%' THEN 'beta_gamma'::$variant_code
+        WHEN screening LIKE 'A0B0C0%' AND date < $alpha_before THEN 'alpha'::$variant_code
     END AS variant,
     omicron
 FROM screened

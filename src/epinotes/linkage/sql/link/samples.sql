@@ -2,7 +2,7 @@
 SELECT
     person_id,
     date,
-    CASE WHEN type IN $pcr_types THEN 'pcr' ELSE type END AS type,
+    CASE WHEN type IN $pcr_types THEN 'pcr'::$test_code ELSE type END AS type,
     result, symptoms, age, sex, department, residence,
     -- A screening that names no variant and finds no mutation present or absent is no screening.
     CASE
