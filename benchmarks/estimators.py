@@ -133,6 +133,27 @@ def own_poisson():
     return run
 
 
+def statsmodels_poisson():
+    from statsmodels.api import GLM, families
+
+    def run(data):
+        design = pd.get_dummies(data[["cell", "stratum"]], drop_first=True, dtype=float).assign(constant=1.0)
+        fit = GLM(data["events"], design, families.Poisson(), exposure=data["exposure"]).fit()
+        return fit.params.filter(like="cell"), fit.bse.filter(like="cell")
+
+    return run
+
+
+def lifelines_duration():
+    from lifelines import LogLogisticAFTFitter
+
+    def run(data):
+        fit = LogLogisticAFTFitter().fit(pd.get_dummies(data, drop_first=True, dtype=float), "days", "event")
+        return (values["alpha_"].filter(like="status") for values in (fit.params_, fit.standard_errors_))
+
+    return run
+
+
 def own_duration():
     import lifelines  # noqa: F401
 
@@ -150,7 +171,7 @@ class Comparison(NamedTuple):
     data: Callable
     own: Callable
     in_r: str
-    library: tuple[str, Callable] | None = None
+    library: tuple[str, Callable]
     target: float | None = None
     """How many times faster than the quickest rival, in under 1 GB."""
 
@@ -160,8 +181,17 @@ COMPARISONS = {
         "Matched logit, sets of 3", logit_data, own_logit, "clogit", ("statsmodels", statsmodels_logit), 50
     ),
     "cox": Comparison("Cox, 152 terms", cox_data, own_cox, "coxph", ("lifelines", lifelines_cox), 10),
-    "poisson": Comparison("Two-way Poisson, 140 cells", poisson_data, own_poisson, "glm"),
-    "duration": Comparison("Log-logistic durations", duration_data, own_duration, "survreg"),
+    "poisson": Comparison(
+        "Two-way Poisson, 140 cells",
+        poisson_data,
+        own_poisson,
+        "glm",
+        ("statsmodels", statsmodels_poisson),
+        500,
+    ),
+    "duration": Comparison(
+        "Log-logistic durations", duration_data, own_duration, "survreg", ("lifelines", lifelines_duration)
+    ),
 }
 
 
@@ -205,7 +235,7 @@ def compare(name, size, fraction, path):
     comparison = COMPARISONS[name]
     data = comparison.data(np.random.default_rng(0), size)
     rivals = [f"R {comparison.in_r}"]
-    if name == "cox":
+    if name != "logit":
         rivals.append(comparison.library[0])
     passed, lead, memory = race(name, data, rivals, path)
     if comparison.target and size == 1:

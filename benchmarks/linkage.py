@@ -1,7 +1,7 @@
-"""The linkage beside its floor, R's data.table, itself on ten times the people, and Spark.
+"""The linkage beside its floor, R's data.table, itself on a tenth of the people, and Spark.
 
-    python benchmarks/linkage.py floor r --people 6700000
-    python benchmarks/linkage.py scaling --people 670000
+    python benchmarks/linkage.py floor r scaling
+    python benchmarks/linkage.py scaling --people 67000000 --notes
     python benchmarks/linkage.py spark --people 670000
 
 Each figure is one whole process, start-up included, on simulated `national` registers. The exit status is 1
@@ -18,7 +18,7 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pandas as pd
-from measure import machine, measure, table
+from measure import EPINOTES, machine, measure, note_times, table, together
 
 from epinotes.domain.ages import TWENTY_YEARS
 from epinotes.domain.geography import REGION_OF
@@ -106,12 +106,28 @@ class Bench:
         theirs = measure(script, env={"OMP_WAIT_POLICY": "passive"})
         agree = all(same_tally(linked, out / f"{name}.csv") for name in ("test_events", "hospital_events"))
         yield ("link, CSV", ours), ("data.table, CSV", theirs), agree and same_people(linked, out)
+        ours, other = self.link(self.people)
+        yield (
+            ("link, Parquet", ours),
+            ("data.table, CSV", theirs),
+            other.counts().table.equals(linked.counts().table),
+        )
         again = measure([sys.executable, "-c", RECOUNT, linked.folder, self.memory])
         yield ("counts again, linked folder", again), ("data.table, CSV", theirs), None
 
     def scaling(self):
-        (large, _), (small, _) = self.link(10 * self.people), self.link(self.people)
-        yield (f"link, {10 * self.people:,} people", large), (f"link, {self.people:,} people", small), None
+        tenth = self.people // 10
+        (large, _), (small, _) = self.link(self.people), self.link(tenth)
+        yield (f"link, {self.people:,} people", large), (f"link, {tenth:,} people", small), None
+
+    def notes(self):
+        """Rows of a table: the five notes from the linked folder, with all processes' memory together."""
+        site = self.folder / "site"
+        wall, peak = together(
+            [*EPINOTES, "render", "--data", self.link(self.people)[1].folder, "--out", site]
+        )
+        yield from ((name, f"{seconds:.1f}", "", "", "") for name, seconds in note_times(site).items())
+        yield "the five notes", f"{wall:.1f}", "", f"{peak:,.0f}", ""
 
     def spark(self):
         (theirs, there), (ours, here) = self.link(self.people, engine="spark"), self.link(self.people)
@@ -164,9 +180,10 @@ def lines(first, second, agree):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("comparisons", nargs="*", help="floor, r, scaling or spark; by default floor and r")
-    parser.add_argument("--people", type=int, default=670_000)
+    parser.add_argument("comparisons", nargs="*", help="floor, r, scaling or spark; by default all but spark")
+    parser.add_argument("--people", type=int, default=6_700_000)
     parser.add_argument("--memory", default="2GB")
+    parser.add_argument("--notes", action="store_true", help="then render the five notes")
     parser.add_argument("--keep", type=Path, help="a folder in which to keep the registers for the next run")
     options = parser.parse_args()
     if unknown := set(options.comparisons) - {"floor", "r", "scaling", "spark"}:
@@ -174,8 +191,13 @@ def main():
     print(f"{machine()}; {options.people:,} people, --memory {options.memory}\n", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.keep or Path(scratch), options.people, options.memory)
-        results = [pair for name in options.comparisons or ("floor", "r") for pair in getattr(bench, name)()]
-    rows = [line for result in results for line in lines(*result)]
+        results = [
+            pair
+            for name in options.comparisons or ("floor", "r", "scaling")
+            for pair in getattr(bench, name)()
+        ]
+        rows = [line for result in results for line in lines(*result)]
+        rows += bench.notes() if options.notes else ()
     print(table(["", "Wall (s)", "CPU (s)", "Peak (MB)", "Answers"], rows))
     return any(agree is not None and not agree for *_, agree in results)
 

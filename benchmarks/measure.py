@@ -7,10 +7,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
+
+EPINOTES = [sys.executable, "-m", "epinotes"]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 # A child's peak memory starts from its parent's, so a bare interpreter does the starting and the waiting.
@@ -53,6 +56,28 @@ def measure(command, *, env=None, cwd=None):
             raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
         wall, cpu, peak = json.loads(report.read_text())
     return Measure(wall, cpu, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout)
+
+
+def together(command, env=None):
+    """Wall seconds, and the peak megabytes of a command and its children, sampled five times a second."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, env=os.environ | (env or {}))
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        time.sleep(0.2)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return time.perf_counter() - start, peak / 2**20
+
+
+def note_times(site):
+    """The seconds that each page of a site took, from its manifest."""
+    return {
+        file.parent.relative_to(site): sum(json.loads(file.read_bytes())["timings"].values())
+        for file in sorted(site.rglob("manifest.json"))
+    }
 
 
 @contextmanager

@@ -2,37 +2,16 @@
 
     python benchmarks/reports.py [--out DIR]
 
-Memory is the peak of all the run's processes together, sampled five times a second.
+Memory is the peak of all the run's processes together.
 """
 
 import argparse
-import json
-import os
-import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 
-import psutil
-from measure import machine, measure, table
-
-EPINOTES = [sys.executable, "-m", "epinotes"]
-
-
-def run(arguments, work):
-    """Wall seconds and peak megabytes of one command with its children."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen([*EPINOTES, *arguments], env=os.environ | {"EPINOTES_WORK": str(work)})
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
-        time.sleep(0.2)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, arguments)
-    return time.perf_counter() - start, peak / 2**20
+from measure import EPINOTES, machine, measure, note_times, table, together
 
 
 def main():
@@ -44,17 +23,16 @@ def main():
         site, work = folder / "site", folder / "work"
         if work.exists():
             sys.exit(f"{work} exists, and the first run must find nothing done. Give another --out.")
+        env = {"EPINOTES_WORK": str(work)}
         hardware, started = machine(), time.time()
-        whole, peak = run(["render", "--notebooks", "--out", str(site)], work)
+        whole, peak = together([*EPINOTES, "render", "--notebooks", "--out", site], env)
         (description,) = work.glob("linked-*/linked.json")
         simulated = (work / "simulated" / "simulation.json").stat().st_mtime
         linked = description.stat().st_mtime
         rows = [("simulate", simulated - started, ""), ("link", linked - simulated, "")]
-        for manifest in sorted(site.rglob("manifest.json")):
-            timings = json.loads(manifest.read_text(encoding="utf-8"))["timings"]
-            rows.append((manifest.parent.relative_to(site), sum(timings.values()), ""))
+        rows += [(name, seconds, "") for name, seconds in note_times(site).items()]
         rows.append(("the whole site", whole, round(peak)))
-        again, peak = run(["render", "--out", str(site)], work)
+        again, peak = together([*EPINOTES, "render", "--out", site], env)
         if description.stat().st_mtime != linked:
             sys.exit("The second render linked again.")
         rows.append(("the five notes again, same data", again, round(peak)))

@@ -23,7 +23,7 @@ from epinotes.linkage.spark import Cluster
 from epinotes.linkage.tables import BY_PERSON, COPIED, Part, Tables, sorted_frame
 from epinotes.linkage.template import CODED, SQL, render
 from epinotes.progress import Progress, silent
-from epinotes.sources.fingerprint import sha256
+from epinotes.sources.fingerprint import sha256, sha256_each
 from epinotes.sources.registers import Registers
 
 STEPS = {
@@ -109,7 +109,9 @@ def _code_digest() -> str:
 
 
 def _describe(source: Registers, rules: Rules) -> store.Manifest:
-    inputs = [{"table": table, "file": file.name, "sha256": sha256(file)} for table, file in _inputs(source)]
+    files = _inputs(source)
+    digests = zip(files, sha256_each(file for _, file in files), strict=True)
+    inputs = [{"table": table, "file": file.name, "sha256": digest} for (table, file), digest in digests]
     text = json.dumps(
         {"origin": source.origin, "inputs": inputs, "rules": asdict(rules), "code": _code_digest()},
         default=str,
@@ -195,6 +197,8 @@ def _runners(
         for table in intake.BY_PERSON:
             engine.view(con, f"raw_{table}", coded(taken[table].parts[part], table))
         yield Part(con, tables, part), f", part {part + 1} of {tables.parts}" if tables.parts > 1 else ""
+        for table in intake.BY_PERSON:
+            engine.discard(scratch / table, part)
 
 
 def _link(runner: Part | Cluster, statements: dict[str, str], place: str, progress: Progress) -> None:

@@ -118,6 +118,8 @@ def split(con: Connection, query: str, folder: Path, parts: int) -> list[str]:
     empty = folder.with_suffix(".parquet")
     write(con, f"{query} LIMIT 0", empty)
     con.execute(f"SET partitioned_write_max_open_files = {parts + 1}")
+    # By default, DuckDB fills all the memory that it may before it writes.
+    con.execute("SET partitioned_write_flush_threshold = 65536")
     con.execute(
         # The high bits place a row in DuckDB's hash tables, so the part comes from a second hash.
         f"COPY (SELECT *, hash(hash(person_id)) % {parts} AS part FROM ({query}))"
@@ -126,3 +128,8 @@ def split(con: Connection, query: str, folder: Path, parts: int) -> list[str]:
         f" ({_PARQUET}, PARTITION_BY (part), ROW_GROUP_SIZE 30720, COMPRESSION uncompressed)"
     )
     return [scan(sorted((folder / f"part={part}").glob("*.parquet")) or [empty]) for part in range(parts)]
+
+
+def discard(folder: Path, part: int) -> None:
+    """Free the disk of a part that `split` wrote, if it did."""
+    shutil.rmtree(folder / f"part={part}", ignore_errors=True)

@@ -1,9 +1,17 @@
 """Content hashes of input files, for manifests and for deciding what can be reused."""
 
 import hashlib
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from epinotes.errors import InputError
+
+
+def sha256_each(paths: Iterable[Path]) -> list[str]:
+    """`sha256` of several files, side by side."""
+    with ThreadPoolExecutor(4) as pool:
+        return list(pool.map(sha256, paths))
 
 
 def sha256(path: Path) -> str:

@@ -18,7 +18,7 @@ from epinotes.errors import InputError
 from epinotes.linkage import CountsDesign, Linked, link
 from epinotes.progress import Progress, silent
 from epinotes.sources import drees
-from epinotes.sources.fingerprint import sha256
+from epinotes.sources.fingerprint import sha256_each
 from epinotes.sources.recognise import Found, recognise
 from epinotes.sources.registers import Registers
 
@@ -152,9 +152,10 @@ class Data:
 
     def inputs(self) -> list[dict[str, Any]]:
         """Each input file with its hash, for the manifest."""
+        listed = self.input_files()
         return [
-            {"path": str(path), "source": str(at.path.absolute()), "kind": at.kind, "sha256": sha256(path)}
-            for at, path in self.input_files()
+            {"path": str(path), "source": str(at.path.absolute()), "kind": at.kind, "sha256": digest}
+            for (at, path), digest in zip(listed, sha256_each(path for _, path in listed), strict=True)
         ]
 
 
