@@ -16,11 +16,15 @@
 #let horizontalrule = line(length: 100%, stroke: 0.5pt + hairline)
 #let divider() = horizontalrule
 
+// Whether `body`, in a block as wide as the prose, is taller than `limit` of a page.
+#let tall(body, limit) = {
+  let (width, height) = if page.flipped { (257mm, 166mm) } else { (170mm, 253mm) }
+  measure(block(width: width - gutter, body)).height > height * limit
+}
+
 // Keeps `body` on one page unless it is taller than `limit` of a page.
 #let together(body, limit: 97%, ..spacing) = context {
-  let (width, height) = if page.flipped { (257mm, 166mm) } else { (170mm, 253mm) }
-  let tall = measure(block(width: width, body)).height > height * limit
-  block(width: 100%, breakable: tall, ..spacing, full(body))
+  block(width: 100%, breakable: tall(full(body), limit), ..spacing, full(body))
 }
 
 #let mark(size: 8pt) = box(
@@ -41,11 +45,21 @@
   block(breakable: false, body)
 }
 
-#let exhibit(id: none, name: none, caption, body, notes) = together(above: 16pt, below: 16pt, {
+// Above this share of a page, an exhibit that does not fit would leave too much blank.
+#let large = 40%
+// The share up to which an exhibit stays whole. A divisible one is a table that is long or has sections.
+#let whole(divisible) = if divisible { large } else { 97% }
+// The exhibit under way, which the next page names if it runs over.
+#let running = state("running")
+
+#let exhibit(id: none, name: none, divisible: false, caption, body, notes) = together(limit: whole(divisible), spacing: 16pt, {
   set par(justify: false)
   set text(hyphenate: false)
-  block(sticky: true, width: 100%, below: 8pt, stroke: (top: 0.5pt + hairline), inset: (top: 7pt), {
+  // A table does not start in the last quarter of a page: so little is not worth a break.
+  if divisible { block(height: 63mm, below: 0pt, breakable: false, sticky: true) + v(-63mm) }
+  block(sticky: true, width: 100%, above: 0pt, below: 8pt, stroke: (top: 0.5pt + hairline), inset: (top: 7pt), {
     anchor(id)
+    running.update(name)
     set text(size: 10pt, weight: 600)
     set par(leading: 0.5em)
     grid(
@@ -55,9 +69,27 @@
       if note.simulated { box(inset: (left: 10pt, top: 1.6pt), text(size: 7.5pt, fill: alert, words.simulated)) },
     )
   })
-  block(width: 100%, above: 0pt, below: 7pt, body)
-  exhibit-notes(notes)
+  block(width: 100%, above: 0pt, below: 7pt, body + running.update(none))
+  // Those of a divisible one are in its table.
+  if not divisible { exhibit-notes(notes) }
 })
+
+// An exhibit that does not fit opens the next page, and the rest of its section fills the gap. A heading states
+// a finding, so the next sections only pass a large one.
+#let floating(divisible: false, shown, rest, further) = context {
+  // The top of this block is where the exhibit was written: one that fits stays there.
+  let ahead(prose) = block(width: 100%, above: 16pt, place(top, float: true, clearance: 18pt, shown) + prose)
+  if tall(shown, whole(divisible)) {
+    // A float cannot break.
+    shown + rest + further
+  } else if tall(shown, large) {
+    ahead(rest + further)
+  } else if tall(rest, 0%) {
+    ahead(rest) + further
+  } else {
+    shown + further
+  }
+}
 
 #let interval(body) = box(text(size: 0.84em, weight: 400, fill: muted, body))
 
@@ -91,23 +123,33 @@
   )
 }
 
-#let data-table(columns: (), dense: false, head: (), notes: none, ..cells) = {
+// Typst keeps rows on one page only under a cell that spans them: a table that may break has a column of these.
+#let tie(rows, ..at) = table.cell(rowspan: rows, breakable: false, inset: 0pt, stroke: none, ..at, none)
+
+// `sections` counts the rows of each section of a table that may break.
+#let data-table(columns: (), dense: false, sections: (), head-rows: 0, head: (), notes: none, ..cells) = context {
   set text(size: if dense { 7.6pt } else { 8.8pt }, hyphenate: false)
   set par(justify: false, leading: 0.42em)
-  table(
-    columns: columns,
+  let tied(spans) = table(
+    columns: if spans == () { columns } else { (0pt, ..columns) },
     inset: if dense { (x: 3pt, y: 3pt) } else { (x: 5pt, y: 4.2pt) },
     stroke: (x, y) => (bottom: 0.35pt + hairline),
     ..if head.len() > 0 {
+      let head = if spans == () { head } else { (tie(head-rows), ..head) }
       (table.header(table.hline(stroke: 0.8pt + accent), ..head, table.hline(stroke: 0.5pt + accent)),)
     },
+    ..spans.enumerate().map(((at, rows)) => tie(
+      rows + int(notes != none and at == spans.len() - 1), x: 0, y: head-rows + spans.slice(0, at).sum(default: 0),
+    )),
     ..cells,
     table.hline(stroke: 0.8pt + accent),
     ..if notes != none {
-      let last = table.cell(colspan: columns.len(), stroke: none, inset: (x: 0pt, top: 7pt), exhibit-notes(notes))
-      (table.footer(repeat: false, last),)
+      (table.cell(colspan: columns.len(), stroke: none, inset: (x: 0pt, top: 7pt, bottom: 0pt), exhibit-notes(notes)),)
     },
   )
+  // A section of a table that all but fills a page may not fit on one, so only its two ends hold together.
+  let ends(rows) = if rows > 6 { (3, ..(1,) * (rows - 6), 3) } else { rows }
+  tied(if sections != () and tall(full(tied(sections)), 90%) { sections.map(ends).flatten() } else { sections })
 }
 
 #let panel(kind: none, name: none, titled: false, lang: "fr", id: none, title, body) = {
@@ -253,6 +295,9 @@
     footer-descent: 7mm,
     header: context pad(left: -gutter, {
       set text(size: 8pt, fill: muted)
+      if running.get() != none {
+        place(bottom, dy: 5.5mm, text(weight: 600, fill: accent)[#running.get() (#words.continued)])
+      }
       if here().page() == 1 { notice } else {
         grid(
           columns: (1fr, auto), align: bottom,

@@ -10,6 +10,7 @@
 )
 #let words = (
   contents: [$words.contents$],
+  continued: [$words.continued$],
   tagline: [$words.tagline$],
   simulated: [$words.simulated$],
   warning: [$words.warning$],

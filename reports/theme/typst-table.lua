@@ -5,6 +5,7 @@ local tables = {}
 
 local function raw(text, ...) return pandoc.RawInline("typst", text:format(...)) end
 
+local LONG_TABLE = 24
 local ALIGN = { AlignLeft = "left", AlignRight = "right", AlignCenter = "center" }
 
 -- A cell's value and, apart, its interval.
@@ -48,8 +49,22 @@ local function rows_of(element)
   return rows .. element.foot.rows
 end
 
-function tables.length(element)
-  return #rows_of(element)
+-- The number of rows in each section. Rows before the first section count with it.
+local function sections(rows)
+  local sizes, seen = { 0 }, false
+  for _, row in ipairs(rows) do
+    if row.classes:includes("section") then
+      if seen then table.insert(sizes, 0) end
+      seen = true
+    end
+    sizes[#sizes] = sizes[#sizes] + 1
+  end
+  return sizes
+end
+
+function tables.may_break(element)
+  local sizes = sections(rows_of(element))
+  return #sizes > 1 or sizes[1] > LONG_TABLE
 end
 
 function tables.write(element, notes)
@@ -68,9 +83,11 @@ function tables.write(element, notes)
     widths[x] = spec[2] and ("%.4ffr"):format(spec[2]) or (x == 1 and "1fr" or "auto")
   end
 
-  local out = pandoc.Inlines({
-    raw("#data-table(columns: (%s,), dense: %s, head: (", table.concat(widths, ", "), element.classes:includes("dense")),
-  })
+  local out = pandoc.Inlines({ raw(
+    "#data-table(columns: (%s,), dense: %s, sections: (%s), head-rows: %d, head: (",
+    table.concat(widths, ", "), element.classes:includes("dense"),
+    tables.may_break(element) and table.concat(sections(rows), ", ") .. "," or "", #element.head.rows
+  ) })
   local function write(kind_of)
     return function(cell, x, row, y)
       local side = cell.col_span > 1 and kind_of(row) == "head" and "center" or align[x]

@@ -3,8 +3,6 @@ local theme = ...
 local parts, tables = theme.load("parts"), theme.load("typst-table")
 local quoted = parts.quoted
 
-local LONG_TABLE = 24
-
 local function block(text, ...) return pandoc.RawBlock("typst", text:format(...)) end
 local function inline(text, ...) return pandoc.RawInline("typst", text:format(...)) end
 
@@ -38,22 +36,31 @@ local function is_wide(div)
   return wide
 end
 
+local function is_exhibit(element)
+  return element.t == "Div" and element.classes:includes("exhibit")
+end
+
+local function is_divisible(div)
+  local _, body = parts.exhibit(div)
+  return #body > 0 and body[#body].t == "Table" and tables.may_break(body[#body])
+end
+
 local function exhibit(div)
   local caption, body, notes = parts.exhibit(div)
   notes = notes:walk({ Para = function(para) return theme.text(para):match("^[%s·]*$") and {} or nil end })
-  -- As the footer of a table that may break, the notes cannot be left alone on the next page.
-  local last = body[#body]
-  if last and last.t == "Table" and #notes > 0 and tables.length(last) > LONG_TABLE then
-    body:remove()
-    body:extend(tables.write(last, notes))
+  -- As the last row of a table that may break, the notes cannot be left alone on the next page.
+  if is_divisible(div) and #notes > 0 then
+    body:extend(tables.write(body:remove(), notes))
     notes = {}
   end
-  local arguments = ("id: %s, name: %s"):format(quoted(div.identifier), quoted(div.attributes.label))
+  local arguments = ("id: %s, name: %s, divisible: %s"):format(
+    quoted(div.identifier), quoted(div.attributes.label), is_divisible(div)
+  )
   return call("exhibit", arguments, caption, body, notes)
 end
 
 local function div(element)
-  if element.classes:includes("exhibit") then return exhibit(element) end
+  if is_exhibit(element) then return exhibit(element) end
   if element.classes:includes("exhibit-notes") then return nil end
   local kind = parts.box_kind(element)
   if kind then
@@ -99,13 +106,50 @@ end
 local function turn_pages(blocks)
   local out = pandoc.Blocks({})
   for _, element in ipairs(blocks) do
-    if element.t == "Div" and element.classes:includes("exhibit") and is_wide(element) then
+    if is_exhibit(element) and is_wide(element) then
       local at = #out + 1
       while at > 1 and out[at - 1].t == "Header" do at = at - 1 end
       out:insert(at, block("#page(flipped: true)["))
       out:extend({ element, block("]") })
     else
       out:insert(element)
+    end
+  end
+  return out
+end
+
+-- Whether `blocks[at]` may go ahead of an exhibit. A heading only does with its text.
+local function may_pass(blocks, at)
+  local element = blocks[at]
+  if not element or element.t == "RawBlock" then return false end
+  if element.t == "Header" then
+    return not element.classes:includes("annex") and not element.classes:includes("unnumbered") and may_pass(blocks, at + 1)
+  end
+  local passes = true
+  pandoc.Blocks({ element }):walk({
+    Div = function(each) passes = passes and not is_exhibit(each) and not each.classes:includes("colophon") end,
+  })
+  return passes
+end
+
+-- Gives `floating` each exhibit, the rest of its section, then the next sections, up to the next exhibit.
+local function float_exhibits(blocks)
+  local out, at = pandoc.Blocks({}), 1
+  local function take()
+    out:insert(blocks[at])
+    at = at + 1
+  end
+  while at <= #blocks do
+    if is_exhibit(blocks[at]) and may_pass(blocks, at + 1) then
+      out:insert(block("#floating(divisible: %s)[", is_divisible(blocks[at])))
+      take()
+      out:insert(block("]["))
+      while may_pass(blocks, at) and blocks[at].t ~= "Header" do take() end
+      out:insert(block("]["))
+      while may_pass(blocks, at) do take() end
+      out:insert(block("]"))
+    else
+      take()
     end
   end
   return out
@@ -122,7 +166,7 @@ return function(doc)
     RawBlock = function(raw) return pandoc.read(raw.text, "html").blocks end,
   })
   if theme.kind == "dossier" then place_contents(blocks) end
-  doc.blocks = turn_pages(blocks)
+  doc.blocks = float_exhibits(turn_pages(blocks))
     :walk({ Link = link, Span = span })
     :walk({ Div = div })
     :walk({

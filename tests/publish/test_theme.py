@@ -1,6 +1,7 @@
 """The filter and templates, on Markdown that needs no kernel."""
 
 import re
+from base64 import b64encode
 
 import pytest
 from nbformat.v4 import new_markdown_cell, new_notebook
@@ -65,6 +66,57 @@ def test_a_dossier_has_a_cover_contents_and_numbered_sections(typeset):
     assert "1.1 Deux" in contents
     assert "1 Un 1.1 Deux" in first
     assert "Annexe A Sources" in annex
+
+
+def lines(count):
+    return "".join(f"Ligne {line}.\n\n" for line in range(count))
+
+
+def table(sizes):
+    section, row = '<tr class="section"><th>Partie</th></tr>', "<tr><td>Rang</td></tr>"
+    rows = "".join(section + row * size for size in sizes)
+    notes = "Lecture\n\nNote\n\nChamp\n\nSource"
+    html = f"<table><thead><tr><th>Entête</th></tr></thead><tbody>{rows}</tbody></table>"
+    return (
+        f"::: {{#tbl-a}}\n```{{=html}}\n{html}\n```\n\n::: {{.exhibit-notes}}\n{notes}\n:::\n\nTitre\n:::\n"
+    )
+
+
+def chart(name, height):
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" width="170mm" height="{height}mm"/>'
+    image = f"![](data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}){{fig-alt=Vide width=100%}}"
+    return f"::: {{#fig-{name}}}\n{image}\n\nTitre\n:::\n\n"
+
+
+@pytest.mark.parametrize(
+    ("before", "height", "expected"),
+    [
+        (1, 60, [["Avant", "Graphique 1", "Reste", "Autre", "Renvoi"], ["Graphique 2"]]),
+        (24, 60, [["Avant", "Reste", "Renvoi"], ["Graphique 1", "Autre", "Graphique 2"]]),
+        (24, 110, [["Avant", "Reste", "Autre", "Renvoi"], ["Graphique 1", "Graphique 2"]]),
+    ],
+)
+def test_prose_fills_the_gap_before_an_exhibit_that_does_not_fit(typeset, before, height, expected):
+    body = f"## Avant\n\n{lines(before)}{chart('a', height)}Reste.[^1]\n\n## Autre\n\nTexte.\n\n"
+    pages = typeset(f"{body}{chart('b', 100)}[^1]: Renvoi.", "pdf")
+    assert [re.findall(r"Avant|Reste|Autre|Renvoi|Graphique \d", page) for page in pages] == expected
+
+
+# After 14 lines, every row would fit but not the notes.
+@pytest.mark.parametrize(("before", "first_page"), [(10, 18), (14, 12), (25, 0)])
+def test_a_table_breaks_between_sections_and_keeps_its_notes(typeset, before, first_page):
+    pages = typeset(lines(before) + table([6, 6, 6]), "pdf")
+    assert pages[0].count("Rang") == first_page
+    assert " ".join(pages).count("Rang") == 18
+    assert re.search("Entête.*Rang.*Lecture", pages[-1])
+    assert ("Tableau 1 (suite)" in pages[-1]) == (0 < first_page < 18)
+
+
+def test_a_section_longer_than_a_page_breaks_too(typeset):
+    pages = typeset(table([70, 2]), "pdf")
+    first, second = (page.count("Rang") for page in pages)
+    assert first + second == 72
+    assert 30 < first < 45
 
 
 def test_real_data_is_not_marked_as_simulated(typeset):
