@@ -126,8 +126,8 @@ class Bench:
         wall, peak = together(
             [*EPINOTES, "render", "--data", self.link(self.people)[1].folder, "--out", site]
         )
-        yield from ((name, f"{seconds:.1f}", "", "", "") for name, seconds in note_times(site).items())
-        yield "the five notes", f"{wall:.1f}", "", f"{peak:,.0f}", ""
+        yield from ((name, f"{seconds:.1f}", "") for name, seconds in note_times(site).items())
+        yield "the five notes", f"{wall:.1f}", f"{peak:,.0f}"
 
     def spark(self):
         (theirs, there), (ours, here) = self.link(self.people, engine="spark"), self.link(self.people)
@@ -197,8 +197,9 @@ def main():
             for pair in getattr(bench, name)()
         ]
         rows = [line for result in results for line in lines(*result)]
-        rows += bench.notes() if options.notes else ()
-    print(table(["", "Wall (s)", "CPU (s)", "Peak (MB)", "Answers"], rows))
+        print(table(["", "Wall (s)", "CPU (s)", "Peak (MB)", "Answers"], rows), flush=True)
+        if options.notes:
+            print(table(["", "Wall (s)", "Peak (MB)"], bench.notes()))
     return any(agree is not None and not agree for *_, agree in results)
 
 

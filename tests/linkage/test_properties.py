@@ -4,6 +4,8 @@ import random
 from collections import Counter
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from linkage.patients import Patients, day, moment, read, set_aside
 from linkage.reference import Reference
@@ -128,6 +130,9 @@ def test_row_order_threads_and_parts_change_nothing(tmp_path_factory, monkeypatc
     assert (second.folder / "tests.parquet").is_dir()
     for name in BY_PERSON:
         pd.testing.assert_frame_equal(read(first, name), read(second, name), check_exact=True)
+        # Arrow only stacks files whose columns agree on whether they may be null.
+        files = [first.folder / f"{name}.parquet", *(second.folder / f"{name}.parquet").iterdir()]
+        assert len(pa.concat_tables(map(pq.read_table, files))) == 2 * len(read(first, name))
     design = CountsDesign(start=day(200), end=day(260), infection=True)
     for ask in (
         lambda linked: linked.attrition,

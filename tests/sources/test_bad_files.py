@@ -139,3 +139,11 @@ def test_two_sheets_with_the_table_are_not_chosen_between(tmp_path):
 def test_bad_yaml(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         load_yaml(write(tmp_path, "p.yml", content))
+
+
+def test_a_backslash_in_a_path_is_read_unless_the_path_looks_like_a_pattern(tmp_path):
+    for name in ("a\\b", "a\\b [1]"):
+        write(tmp_path / name, "persons.csv", PERSONS + "p,1950,F,75\n")
+    assert read(tmp_path / "a\\b", "persons", "person_id") == ["p"]
+    with pytest.raises(InputError, match="a path with a backslash"):
+        read(tmp_path / "a\\b [1]", "persons")

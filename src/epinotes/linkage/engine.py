@@ -1,6 +1,5 @@
 """What is particular to DuckDB: a bounded connection, Parquet in and out, and errors that quote no data."""
 
-import glob
 import re
 import shutil
 from collections.abc import Iterator, Sequence
@@ -11,6 +10,7 @@ import duckdb
 
 from epinotes.errors import InputError
 from epinotes.linkage.template import literal
+from epinotes.sources.scans import file_list
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -83,8 +83,7 @@ def value(con: Connection, query: str) -> int:
 
 def scan(files: Sequence[Path]) -> str:
     """A query for the rows of these Parquet files."""
-    names = ", ".join(literal(glob.escape(str(file.absolute()))) for file in files)
-    return f"SELECT * FROM read_parquet([{names}], hive_partitioning = false)"
+    return f"SELECT * FROM read_parquet({file_list(files)}, hive_partitioning = false)"
 
 
 def view(con: Connection, name: str, query: str) -> None:
@@ -96,11 +95,16 @@ def hold(con: Connection, name: str, query: str) -> None:
     con.execute(f'CREATE OR REPLACE TEMP TABLE "{name}" AS {query}')
 
 
-@contextmanager
-def joins_as_written(con: Connection) -> Iterator[None]:
-    """Stream the left table of each join. DuckDB takes a filtered register for a small one, and holds it."""
-    con.execute("SET disabled_optimizers = 'join_order,build_side_probe_side,compressed_materialization'")
-    yield
+def write_part(con: Connection, query: str, file: Path, *, joins_as_written: bool) -> None:
+    """As `write`, with the same schema whatever the rows.
+
+    With `joins_as_written` the left table of each join is streamed: DuckDB would take a filtered register for
+    a small one, and hold it.
+    """
+    # Statistics would declare a column never null in one part only, and Arrow cannot stack such parts.
+    disabled = "statistics_propagation" + ",join_order,build_side_probe_side" * joins_as_written
+    con.execute(f"SET disabled_optimizers = '{disabled}'")
+    write(con, query, file)
     con.execute("RESET disabled_optimizers")
 
 

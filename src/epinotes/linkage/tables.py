@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -129,8 +129,7 @@ class Part:
 
     def store(self, name: str, query: str) -> None:
         file = self.tables.file(name, self.number)
-        with engine.joins_as_written(self.con) if name in _LARGEST else nullcontext():
-            engine.write(self.con, query, file)
+        engine.write_part(self.con, query, file, joins_as_written=name in _LARGEST)
         self.view(name, engine.scan([file]))
 
     def totals(self, name: str, query: str) -> pd.DataFrame:

@@ -6,6 +6,7 @@ is first copied to the scratch folder.
 """
 
 import glob
+import os
 import tempfile
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -43,7 +44,7 @@ def scan(parts: Sequence[Layout], positions: Sequence[int], scratch: Path, *, nu
     if first.format == "parquet":
         names = ", ".join(f"c{position}" for position in range(len(first.header)))
         line = ", row_number() OVER () AS line" if numbered else ""
-        files = _files(part.path for part in parts)
+        files = file_list(part.path for part in parts)
         return f"SELECT *, NULL::VARCHAR AS shape{line} FROM read_parquet({files}, {_NO_HIVE}) AS t({names})"
 
     streamed: dict[tuple[bool, bool], list[Path]] = {}
@@ -60,16 +61,21 @@ def scan(parts: Sequence[Layout], positions: Sequence[int], scratch: Path, *, nu
     ]
     if staged:
         line = ", line" if numbered else ""
-        queries.append(f"SELECT {columns}shape{line} FROM read_parquet({_files(staged)}, {_NO_HIVE})")
+        queries.append(f"SELECT {columns}shape{line} FROM read_parquet({file_list(staged)}, {_NO_HIVE})")
     return " UNION ALL ".join(queries)
 
 
 _NO_HIVE = "hive_partitioning = false"
 
 
-def _files(paths: Iterable[Path]) -> str:
-    # DuckDB takes every name for a pattern.
-    return "[" + ", ".join(literal(glob.escape(str(path.resolve()))) for path in paths) + "]"
+def file_list(paths: Iterable[Path]) -> str:
+    """These files for DuckDB, which takes every name for a pattern."""
+    names = [str(path.resolve()) for path in paths]
+    for name in names:
+        # In a pattern, DuckDB takes a backslash for the end of a folder's name, on any system.
+        if os.sep == "/" and "\\" in name and glob.escape(name) != name:
+            raise InputError(f"{name}: a path with a backslash cannot also hold *, ? or [. Rename it.")
+    return "[" + ", ".join(literal(glob.escape(name)) for name in names) + "]"
 
 
 def new_file(scratch: Path, suffix: str) -> Path:
@@ -124,7 +130,7 @@ def _read_csv(layout: Layout, paths: list[Path], gzipped: bool, crlf: bool) -> s
     return f"""
         SELECT *, CASE WHEN c{last} IS NULL THEN '{TOO_FEW}'
                        WHEN c{layout.widest} IS NOT NULL{spare} THEN '{TOO_MANY}' END AS shape
-        FROM read_csv({_files(paths)}, columns = {{{columns}}}, auto_detect = false, header = true,
+        FROM read_csv({file_list(paths)}, columns = {{{columns}}}, auto_detect = false, header = true,
                       delim = {literal(layout.delimiter)}, quote = '"', escape = '"', new_line = '{ending}',
                       nullstr = chr(1), null_padding = true, strict_mode = false, {_NO_HIVE},
                       compression = '{compression}')
