@@ -118,6 +118,7 @@ class Reader:
         family = next((f for f, codes in FAMILIES.items() if re.fullmatch(codes, row["group"])), row["group"])
         facets[family] = row["group"]
         facets |= {f"item {part.split(':')[0]}": part.split(":")[-1] for part in row["item"].split("|")}
+        facets.pop("item unprinted", None)
         return frozenset((axis, code) for axis, code in facets.items() if code)
 
     def sums(self, cells):
@@ -184,6 +185,7 @@ class Reader:
                 quotients += [(cell, people, value / unit) for unit in (1e5, 1e6)]
                 if value > 0 and row["low"] > 0:
                     known[cell] = _count_behind(row["low"] / value)
+            known |= {each: truth[each] for each in map(self.cell, _modelled(row)) if each in truth}
             for _, above, below in (each for each in QUOTIENTS if each[0] == measure):
                 ratio = value / 100 + (measure == "change")
                 quotients.append((self.cell(row | above), self.cell(row | below), ratio))
@@ -204,6 +206,34 @@ class Reader:
         solved = _solve(equations, known)
         assert all(abs(truth[cell] - count) < 0.05 for cell, count in solved.items())
         return {cell: truth[cell] for cell in (*known, *solved) if small(truth[cell])} | _rolling(rows)
+
+
+def _modelled(row):
+    """The keys of the counts behind an estimate of Dossier 90 or 96, which the reader is granted exactly."""
+    measure, outcome, pair = row["measure"], row["outcome"], {row["status"], "unvaccinated"}
+    if row["scope"] or row["date"]:
+        return
+    if measure in ("hazard_ratio", "protection") and outcome != "symptomatic" and row["status"]:
+        items = [f"{outcome}:yes", *filter(None, [row["item"]])]
+        for status in pair if row["group"] != "one_step" else ():
+            month = [f"month:{status}"] * ("month" in status)
+            key = {"status": "complete" if month else status, "item": "|".join([*items, *month])}
+            yield (
+                row
+                | key
+                | {"outcome": "symptomatic", "group": "comorbidity" * (row["group"] == "comorbidity")}
+            )
+    elif measure in ("relative_risk", "conditional_risk", "time_ratio") and not row["period"]:
+        cells = {
+            "relative_risk": [(status, outcome) for status in pair],
+            "conditional_risk": [(row["status"], "hospital"), (row["status"], "death")],
+            "time_ratio": [(status, outcome) for status in (pair if row["status"] else [""])],
+        }
+        for status, event in (
+            cells[measure] if row["group"] != "male" and "dose1" not in row["status"] else ()
+        ):
+            key = {"outcome": "hospital", "item": "exit:DC"} if event == "death" else {"outcome": event}
+            yield row | key | {"status": status, "period": "waves", "group": ""}
 
 
 def _count_behind(ratio):

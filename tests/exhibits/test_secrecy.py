@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
-from epinotes.domain.results import tidy, uses
+from epinotes.domain.results import combine, tidy, uses
 from epinotes.exhibits.secrecy import protect, protect_tables
 
 STATUSES = ("unvaccinated", "partial", "complete", "booster")
@@ -153,3 +153,13 @@ def test_exported_rows_are_hidden_until_subtraction_gives_nothing_small():
     assert out["ward_pcr_omicron"].tolist() == [-1, -1, 0, 100]
     assert out["death_pcr"].tolist() == [-1, -1, 30, 40]
     assert out["death_pcr_omicron"].tolist() == [-1, -1, -1, 20]
+
+
+def test_a_point_of_a_curve_goes_with_the_count_of_its_own_week():
+    weeks = pd.DataFrame({"date": pd.date_range("2021-01-03", periods=3, freq="7D"), "n": [3, 20, 90]})
+    key = {"outcome": "hospital", "days": 7}
+    counts = tidy(weeks.assign(value=weeks["n"]), measure="count", **key)
+    total = tidy([{"value": 113}], measure="count", outcome="hospital")
+    curve = tidy(weeks, measure="relative_risk", group="unadjusted", value=1, uses=uses(group=""), **key)
+    found = protect(combine([counts, total, curve]), 11, {}).query("measure == 'relative_risk'")
+    assert found["flag"].tolist() == ["withheld", "withheld", ""]

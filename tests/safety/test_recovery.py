@@ -10,6 +10,8 @@ import pytest
 from recovering import Reader, printed, small, small_counts_in
 from reporting import flat, run_report
 
+from epinotes.domain.results import UNPRINTED
+from epinotes.exhibits.figures import release
 from epinotes.exhibits.secrecy import results, tables
 from epinotes.linkage import link
 from epinotes.studies.dossier96 import description
@@ -50,7 +52,14 @@ def test_no_small_count_is_printed_or_can_be_worked_out(name, real, tmp_path, mo
     written = page + "".join(path.read_text() for path in (tmp_path / "whole").rglob("*.[cj]s*"))
     assert people.isdisjoint(re.findall("[0-9a-f]{16}", written))
 
-    # The same reader succeeds when small counts are withheld without cover.
+    if name in ("dossier-90", "dossier-96"):
+        # The same reader succeeds when the models' estimates are not tied to their counts.
+        untied = studies[0].results
+        untied = untied.assign(uses=untied["uses"].mask(untied["uses"].str.contains(UNPRINTED), ""))
+        rows = release(untied, 11, studies[0].edition.periods).known().dated(False).frame
+        assert reader.recovered(rows[rows["item"] == ""].assign(date=""))
+
+    # It succeeds when small counts are withheld without cover.
     monkeypatch.setattr(results, "withhold", lambda *_: set())
     run_report(name, tmp_path / "bare", data=str(real), **NOTES[name])
     rows = printed(tmp_path / "bare")

@@ -13,7 +13,7 @@ from linkage.patients import Patients
 from pytest import approx
 from reporting import read_results
 
-from epinotes.domain.results import KEY
+from epinotes.domain.results import KEY, tidy
 from epinotes.errors import DataWarning, InputError
 from epinotes.estimators.intervals import Z
 from epinotes.exhibits.figures import release
@@ -22,7 +22,7 @@ from epinotes.studies import dossier72
 from epinotes.studies.data import open_data as opened
 from epinotes.studies.dossier72 import Design, care_homes, events, published
 from epinotes.studies.dossier72.design import AGES
-from epinotes.studies.dossier72.detection import Multipliers
+from epinotes.studies.dossier72.detection import Inference, Multipliers
 from epinotes.studies.dossier72.edition import frame_edition, gather
 from epinotes.studies.dossier72.first_wave import FirstWave, hospitalisation_rate
 from epinotes.studies.dossier72.serosurvey import Serosurvey, classify
@@ -141,6 +141,33 @@ def test_a_gap_that_age_explains_vanishes_at_equal_age():
     ratios = release(results, 0).where(measure="relative_risk", outcome="hospital", age="15+", period="wave1")
     assert ratios.one(group="north").value == approx((2500 / 9000) / (700 / 5400))
     assert ratios.one(group="north", item="adjusted:age").value == approx(1)
+
+
+@pytest.mark.parametrize(("young", "shown"), [(3.0, False), (30.0, True)])
+def test_the_ratio_at_equal_age_does_not_settle_a_withheld_band(young, shown):
+    rows = [{"department": code, "age": int(band[:2])} for code in ("75", "13") for band in AGES] * 12
+    counts = [{"region": region, "age": band, "n": 100.0} for region in ("IDF", "PAC") for band in AGES]
+    counts[0]["n"] = young
+    admissions = pd.DataFrame(counts).assign(week=pd.Timestamp("2020-03-30"), sex="F")
+    results = FirstWave(Serosurvey(respondents(*rows), Design()), admissions, Design()).results()
+    ratios = release(results, 11).where(
+        measure="relative_risk", outcome="hospital", age="15+", period="wave1"
+    )
+    assert ratios.one(group="north")
+    assert bool(ratios.one(group="north", item="adjusted:age")) == shown
+
+
+@pytest.mark.parametrize(("between", "shown"), [(0, True), (3, False), (30, True)])
+def test_all_infections_less_the_periods_do_not_give_the_admissions_between_them(between, shown):
+    counts = pd.Series(100.0, AGES)
+    after = counts + between * (counts.index == AGES[0])
+    inference = Inference({"p1": counts}, {"p1": counts}, {"p1": 4}, counts, after, 1e6, 5)
+    multipliers = Multipliers.published()
+    results = tidy(inference.rows(multipliers, ("15+", *AGES)))
+    young = release(results, 0).where(measure="count", outcome="infections", age=AGES[0])
+    found = (young.one(period="full").value - young.one(period="p1").value) / multipliers.values[0] - 100
+    assert found == approx(between)
+    assert {bool(figure) for figure in release(results, 11).where(period="full")} == {shown}
 
 
 def test_a_downward_correction_is_taken_back_in_the_week_of_the_error():

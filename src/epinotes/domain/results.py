@@ -29,11 +29,15 @@ COLUMNS = (*FULL_KEY, *VALUES, "flag", *SUPPORT, "uses")
 NOT_ESTIMABLE = "not_estimable"
 WITHHELD = "withheld"
 
+UNPRINTED = "unprinted"
+"""Ends the `item` of a count that an estimate gives away. Secrecy adds it up, then drops it."""
+
 
 def uses(**keys: str | Sequence[str]) -> str:
     """Names the counts, shares or rates that a row is worked out from: it is withheld with any of them.
 
-    They have the row's own keys, but for those given here. Lists are crossed.
+    They have the row's own keys, but for those given here. Lists are crossed. A point of a series
+    uses those of its own date.
     """
     return json.dumps({name: [codes] if isinstance(codes, str) else codes for name, codes in keys.items()})
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from epinotes.domain.results import FULL_KEY, NOT_ESTIMABLE, VALUES, WITHHELD
+from epinotes.domain.results import FULL_KEY, NOT_ESTIMABLE, UNPRINTED, VALUES, WITHHELD
 from epinotes.exhibits import french
 from epinotes.exhibits.french import NBSP, Text
 from epinotes.exhibits.secrecy import protect
@@ -217,6 +217,7 @@ def release(
     through the counts that chance has raised.
     """
     protected = protect(results.reset_index(drop=True), secrecy, periods or {})
+    protected = protected[~protected["item"].str.endswith(UNPRINTED)]
     shown = protected[[*FULL_KEY, *VALUES, "flag"]]
     if min_events is None:
         return Figures(shown)

@@ -7,6 +7,7 @@ from itertools import pairwise
 import pandas as pd
 
 from epinotes.domain import ages, geography, statuses
+from epinotes.domain.results import UNPRINTED
 
 Extent = frozenset[Hashable]
 """One code holds another when its extent does; two codes share nobody when their extents are disjoint."""
@@ -82,7 +83,7 @@ def _families(results: pd.DataFrame) -> dict[str, "pd.Series[str]"]:
     found: dict[str, dict[Hashable, str]] = {}
     for name in ("group", "item"):
         for row, code in results.loc[results[name] != "", name].items():
-            for part in code.split("|"):
+            for part in (part for part in code.split("|") if part != UNPRINTED):
                 family = part.partition(":")[0] if ":" in part else _FAMILY_OF.get(part, part)
                 found.setdefault(f"{name} {family}", {})[row] = part
     return {name: pd.Series(codes).reindex(results.index, fill_value="") for name, codes in found.items()}

@@ -1,7 +1,7 @@
 """Secrecy for a note's tidy results."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
 from datetime import date
 from itertools import product
@@ -9,13 +9,15 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from epinotes.domain.results import FULL_KEY, VALUES, WITHHELD
+from epinotes.domain.results import FULL_KEY, UNPRINTED, VALUES, WITHHELD
 from epinotes.exhibits.secrecy.nesting import dimensions
 from epinotes.exhibits.secrecy.sums import DUST, find_sums
 from epinotes.exhibits.secrecy.suppression import withhold
 
 COUNTS = ("count", "share", "rate", "daily_mean")
 """Measures that give away `n`, the count of the cell that their key names."""
+
+_NAMES = [name for name in FULL_KEY if name not in ("measure", "date")]
 
 Periods = Mapping[str, tuple[date, date]]
 
@@ -74,23 +76,36 @@ def _revealing(results: pd.DataFrame, secrecy: int, periods: Periods) -> "pd.Ser
         for sign in signs:
             telling[sign].add(row)
     lost = [telling[places[row]] | telling[time[row], n[row]] | telling[outcome[row], n[row]] for row in rows]
+    # An unprinted count is no free cover: the estimates on it go too.
+    users = Counter(key for keys in _used(results.dropna(subset="value")) for key in keys)
+    named = results[_NAMES].itertuples(index=False, name=None)
+    weight = [users[key] if key[-1].endswith(UNPRINTED) else 1 for key in named]
     hidden = np.zeros(len(results), bool)
-    for cell in withhold(sums, secrecy, [len(each) for each in lost]):
+    for cell in withhold(sums, secrecy, [sum(weight[row] for row in each) for each in lost]):
         if cell < len(rows):
             hidden[list(lost[cell])] = True
     return pd.Series(hidden, results.index, dtype=bool)
 
 
+def _used(results: pd.DataFrame) -> list[set[tuple[str, ...]]]:
+    """For each row, the keys of the counts that it says it uses."""
+
+    def keys(used: str, *own: str) -> set[tuple[str, ...]]:
+        others = json.loads(used)
+        return set(product(*(others.get(name, [code]) for name, code in zip(_NAMES, own, strict=True))))
+
+    rows = results[["uses", *_NAMES]].itertuples(index=False, name=None)
+    return [keys(*row) if row[0] else set() for row in rows]
+
+
 def _worked_out(results: pd.DataFrame, withheld: "pd.Series[bool]") -> "pd.Series[bool]":
     """The rows that say they use a count which is withheld, be it only as cover."""
-    names = [name for name in FULL_KEY if name not in ("measure", "date")]
-    counts = results.loc[withheld & results["measure"].isin(COUNTS), names]
-    hidden = set(counts.itertuples(index=False, name=None))
-
-    def reveals(used: str, *own: str) -> bool:
-        others = json.loads(used)
-        keys = product(*(others.get(name, [code]) for name, code in zip(names, own, strict=True)))
-        return not hidden.isdisjoint(keys)
-
-    rows = results[["uses", *names]].itertuples(index=False, name=None)
-    return pd.Series([bool(row[0]) and reveals(*row) for row in rows], results.index, dtype=bool)
+    counts = results.loc[withheld & results["measure"].isin(COUNTS), ["date", *_NAMES]]
+    hidden: dict[tuple[str, ...], set[pd.Timestamp]] = defaultdict(set)
+    for day, *key in counts.itertuples(index=False, name=None):
+        hidden[tuple(key)].add(day)
+    reveals = [
+        any(pd.isna(day) or day in hidden[key] for key in keys if key in hidden)
+        for day, keys in zip(results["date"], _used(results), strict=True)
+    ]
+    return pd.Series(reveals, results.index, dtype=bool)

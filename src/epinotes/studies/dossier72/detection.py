@@ -126,6 +126,8 @@ class Inference:
     min_events: int
 
     def rows(self, multipliers: Multipliers, bands: Sequence[str] = (SURVEYED,), group: str = "") -> Rows:
+        # When the periods do not start where the first wave ends, the whole less its parts gives these.
+        between = (self.after - sum(self.admitted.values()))[list(AGES)].abs()
         for band in bands:
             key = {"age": band, "group": group}
             for period, admitted in self.admitted.items():
@@ -146,7 +148,8 @@ class Inference:
                 infections = multipliers.infections(band, self.min_events, first=self.first, after=self.after)
                 row = key | {"outcome": "infections", "period": "full", "n": infections.value}
                 row["uses"] = counts_behind(band, *self.admitted, summed=True)
-                yield row | {"measure": "count", "base": total(self.first, band), **infections.columns()}
+                row["base"] = min([total(self.first, band), *between[between > 1e-6]])
+                yield row | {"measure": "count", **infections.columns()}
                 if band == SURVEYED and self.population:
                     yield row | {"measure": "share", **infections.times(100 / self.population).columns()}
 

@@ -79,8 +79,9 @@ class FirstWave:
     def _ratios(self) -> Rows:
         for group, reference in (("male", "female"), ("north", "south")):
             key = {"measure": "relative_risk", "outcome": "hospital", "age": SURVEYED, "period": "wave1"}
-            key["uses"] = counts_behind(SURVEYED, groups=(group, reference))
             for item, bands in (("", (SURVEYED,)), ("adjusted:age", AGES)):
+                # With the margins and the survey's shares known, the ratio would settle a withheld band.
+                key["uses"] = uses(age=(SURVEYED, *bands), group=(group, reference), item="")
                 support = min(self.support[SURVEYED, group], self.support[SURVEYED, reference])
                 ratio = self._ratio(group, reference, bands)
                 yield key | {"group": group, "item": item, "n": support, **ratio.columns()}

@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from epinotes.domain.results import UNPRINTED, uses
 from epinotes.domain.statuses import UNVACCINATED
 from epinotes.estimators.conditional_logit import fit_conditional_logit
 from epinotes.estimators.cox import CoxFit, fit_cox
 from epinotes.estimators.matching import Matched, match
 from epinotes.estimators.ratios import RatioFit, effectiveness
-from epinotes.studies.dossier90.design import CODINGS, SEVERE, Design
+from epinotes.studies.dossier90.design import CODINGS, MONTHS, SEVERE, Design
 from epinotes.studies.dossier90.sample import MATCHED_ON
 
 Rows = Iterator[dict[str, Any]]
@@ -85,8 +86,15 @@ class Models:
                 "late": cases[days > half],
             }
             for name, rows in halves.items():
-                found = _ratio(self.cox(rows, outcome, "pooled"), "pooled", "complete")
-                yield key | {"status": "complete", "item": f"follow_up:{name}"} | found
+                fit, item = self.cox(rows, outcome, "pooled"), f"follow_up:{name}"
+                used = _uses(outcome, "complete", "", item)
+                yield (
+                    key
+                    | {"status": "complete", "item": item, "uses": used}
+                    | _ratio(fit, "pooled", "complete")
+                )
+                for status in (UNVACCINATED, "complete"):
+                    yield _cell(outcome, status, item) | {"value": fit.events("pooled", status)}
 
 
 def _support(fit: RatioFit, term: str, level: object, reference: object = UNVACCINATED) -> int:
@@ -97,8 +105,31 @@ def _ratio(fit: RatioFit, term: str, level: object, reference: object = UNVACCIN
     return fit.ratio(term, level).columns() | {"n": _support(fit, term, level, reference)}
 
 
-def estimates(odds: Fits, hazards: Mapping[str, Fits], cases: str = "symptomatic") -> Rows:
-    """For each status: its ratios, and its effectiveness against what `cases` are and each severe outcome."""
+def _cell(outcome: str, status: str, *items: str) -> dict[str, Any]:
+    """The key of a Cox model's events, as a part of the cases. A month is a part of the complete scheme."""
+    if status in MONTHS:
+        status, items = "complete", (*items, f"month:{status}")
+    item = "|".join([f"{outcome}:yes", *items, UNPRINTED])
+    return {"measure": "count", "outcome": "symptomatic", "status": status, "item": item}
+
+
+def _uses(outcome: str, status: str, group: str, *items: str) -> str:
+    own, reference = (_cell(outcome, each, *items) for each in (status, UNVACCINATED))
+    return uses(**{name: (own[name], reference[name]) for name in ("outcome", "status", "item")}, group=group)
+
+
+def events(hazards: Mapping[str, Fits]) -> Rows:
+    """The counts behind the hazard ratios. When they are few, an interval gives them to within one or two."""
+    for outcome, fits in hazards.items():
+        counts = {status: fit.events(name, status) for name, fit in fits.items() for status in CODINGS[name]}
+        yield from (_cell(outcome, status) | {"value": count} for status, count in counts.items())
+
+
+def estimates(odds: Fits, hazards: Mapping[str, Fits], cases: str = "symptomatic", group: str = "") -> Rows:
+    """For each status: its ratios, and its effectiveness against what `cases` are and each severe outcome.
+
+    `group` is that of the `events` behind them: a sensitivity analysis rests on the main one's.
+    """
     coding_of = {status: coding for coding in reversed(list(odds)) for status in CODINGS[coding][1:]}
     for status, coding in coding_of.items():
         odds_ratio, key = odds[coding].ratio(coding, status), {"status": status, "outcome": cases}
@@ -106,7 +137,8 @@ def estimates(odds: Fits, hazards: Mapping[str, Fits], cases: str = "symptomatic
         yield key | first | {"measure": "odds_ratio"}
         yield key | first | {"measure": "protection"} | effectiveness(odds_ratio).columns()
         for outcome, fits in hazards.items():
-            key, second = key | {"outcome": outcome}, _ratio(fits[coding], coding, status)
+            key |= {"outcome": outcome, "uses": _uses(outcome, status, group)}
+            second = _ratio(fits[coding], coding, status)
             both = effectiveness(odds_ratio, fits[coding].ratio(coding, status))
             yield key | second | {"measure": "hazard_ratio"}
             yield key | both.columns() | {"measure": "protection", "n": min(first["n"], second["n"])}

@@ -14,7 +14,7 @@ from epinotes.studies.data import DREES_KINDS, Data
 from epinotes.studies.doses import short_doses
 from epinotes.studies.dossier90 import aggregated, description
 from epinotes.studies.dossier90.design import PUBLISHED_END, VARIANTS, Design, Edition
-from epinotes.studies.dossier90.models import Models, estimates
+from epinotes.studies.dossier90.models import Models, estimates, events
 from epinotes.studies.dossier90.sample import Source, criteria, select
 from epinotes.studies.periods import Period, last_consolidated_day, register_span
 
@@ -85,6 +85,7 @@ def _main(sample: pd.DataFrame, models: Models, edition: Edition, period: str) -
     key = {"age": edition.age, "period": period}
     matched, hazards = models.match(sample), models.hazards(sample)
     yield tidy(estimates(models.matched_odds(matched), hazards), **key)
+    yield tidy(events(hazards), **key)
     yield tidy(models.diagnostics(sample, hazards), **key)
     yield tidy(description.sizes(sample, matched), **key)
     if period == "full":
@@ -100,16 +101,17 @@ def _main(sample: pd.DataFrame, models: Models, edition: Edition, period: str) -
     populations |= {("variant", code): ~sample["positive"] | (sample["variant"] == code) for code in VARIANTS}
     for (name, code), inside in populations.items():
         part, named = sample[inside], key | {name: code}
-        matched = models.match(part)
-        yield tidy(estimates(models.matched_odds(matched), models.hazards(part)), **named)
+        matched, hazards = models.match(part), models.hazards(part)
+        yield tidy(estimates(models.matched_odds(matched), hazards, group=named.get("group", "")), **named)
+        yield tidy(events(hazards), **named)
         if name == "group":
             yield tidy(description.sizes(part, matched), **named)
 
 
 def _described(source: Source, rows: pd.DataFrame, sample: pd.DataFrame) -> Parts:
-    stays, events = source.query("admissions", "stay_filters"), int(sample["hospital"].sum())
+    stays, admitted = source.query("admissions", "stay_filters"), int(sample["hospital"].sum())
     met = criteria(rows, source.design, source.period)
-    yield tidy(description.selection(met, rows["positive"], stays, events))
+    yield tidy(description.selection(met, rows["positive"], stays, admitted))
     counted = sample[["date", "hospital"]].assign(
         status=sample["coarse"], cases=sample["positive"], controls=~sample["positive"]
     )

@@ -1,5 +1,6 @@
 """Who the patients are, where they are, and which way their stays go."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import Any
@@ -8,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from epinotes.domain.geography import REGIONS
-from epinotes.domain.results import combine, tidy, uses
+from epinotes.domain.results import UNPRINTED, combine, tidy, uses
 from epinotes.estimators.intervals import Estimate, from_log
 from epinotes.studies.dossier96.cohort import UNKNOWN
-from epinotes.studies.dossier96.design import AGES, STATUSES, VARIANTS, WAVES, Design
+from epinotes.studies.dossier96.design import AGES, MODEL_VARIANTS, STATUSES, VARIANTS, WAVES, Design
 
 Rows = Iterator[dict[str, Any]]
 
@@ -24,6 +25,8 @@ COLUMNS = {
     "died": {"outcome": "hospital", "item": "exit:DC"},
 }
 """The keys of the columns of tables 3 and A3."""
+
+_EVENTS = {"hospital": "total", "critical": "critical", "death": "died"}
 
 SEXES = ("female", "male", f"sex:{UNKNOWN}")
 PLACES = (*REGIONS, f"region:{UNKNOWN}")
@@ -66,8 +69,27 @@ def describe(stays: pd.DataFrame, design: Design) -> pd.DataFrame:
             patients,
             deaths.assign(outcome="death", item="", uses=uses(outcome="hospital", item="exit:DC")),
             tidy(others, outcome="hospital"),
+            tidy(_behind_models(stays), measure="count", period="waves"),
         ]
     )
+
+
+def unprinted(outcome: str, *items: str) -> dict[str, str]:
+    """The key of a model's events, as a part of the stays that the tables count."""
+    key = COLUMNS[_EVENTS[outcome]]
+    return key | {"item": "|".join(filter(None, [key.get("item"), *items, UNPRINTED]))}
+
+
+def _behind_models(stays: pd.DataFrame) -> Rows:
+    """The models' cells over both waves, and the margins through which they add up to the tables."""
+    names = ["variant", "age", "status"]
+    for outcome, column in _EVENTS.items():
+        counts = Counter(stays.loc[stays.assign(total=True)[column], names].itertuples(index=False))
+        for cell in product(("", *variants_in(stays)), ("", *AGES), ("", *STATUSES)):
+            key = dict(zip(names, cell, strict=True))
+            if cell[0] in MODEL_VARIANTS or not any(cell[1:]):
+                inside = (n for codes, n in counts.items() if set(cell) <= {"", *codes})
+                yield key | unprinted(outcome) | {"value": sum(inside)}
 
 
 def _patients(stays: pd.DataFrame) -> Rows:

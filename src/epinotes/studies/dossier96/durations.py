@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epinotes.domain import statuses, variants
-from epinotes.domain.results import tidy
+from epinotes.domain.results import UNPRINTED, tidy, uses
 from epinotes.estimators import intervals
 from epinotes.estimators.duration import DurationFit, fit_durations
 from epinotes.estimators.imputation import pool
@@ -100,10 +100,16 @@ def _ratio(
     return {"measure": "time_ratio", "n": n, "base": base} | estimate.columns()
 
 
+def _uses(term: str, *levels: str) -> str:
+    """An interval gives the number of stays roughly, which is enough when they are few."""
+    return uses(period="waves", group="", item=UNPRINTED, **{term: levels})
+
+
 def time_ratios(fits: Sequence[DurationFit], design: Design, group: str = "") -> Rows:
     for term, reference in REFERENCES.items():
         for level in (level for level in _LEVELS[term] if level != reference):
-            yield _ratio(fits, term, level, reference, design) | {term: level, "group": group}
+            key = {term: level, "group": group, "uses": _uses(term, level, reference)}
+            yield _ratio(fits, term, level, reference, design) | key
 
 
 def _checks(stays: pd.DataFrame, fit: DurationFit, design: Design) -> Rows:
@@ -119,6 +125,7 @@ def _checks(stays: pd.DataFrame, fit: DurationFit, design: Design) -> Rows:
     )
     for age, status in product(AGES, STATUSES[1:]):
         key = {"age": age, "status": status, "group": INTERACTION}
+        key["uses"] = _uses("status", status, statuses.UNVACCINATED)
         yield _ratio([crossed], "cell", age + status, age + statuses.UNVACCINATED, design) | key
     # The test needs both models on the same stays, and a cell in which none ended is left out of this one.
     same = fit if crossed.set_aside == fit.set_aside else fit_stays(stays.loc[crossed.medians.index], design)

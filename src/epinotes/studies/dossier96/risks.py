@@ -19,16 +19,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from epinotes.domain import weeks
-from epinotes.domain.results import tidy
+from epinotes.domain.results import tidy, uses
 from epinotes.domain.statuses import UNVACCINATED
 from epinotes.estimators.imputation import pool
 from epinotes.estimators.intervals import Estimate, Z, from_log
 from epinotes.estimators.poisson import PoissonFit, fit_poisson
+from epinotes.studies.dossier96.description import Rows, unprinted
 from epinotes.studies.dossier96.design import AGES, MODEL_VARIANTS, OUTCOMES, STATUSES, Design, Edition
 from epinotes.studies.periods import Period
+from epinotes.studies.risks import EVENTS_ITEM
 
 Array = NDArray[np.float64]
-Found = Iterator[tuple[dict[str, Any], Estimate, dict[str, float]]]
+Found = Iterator[tuple[dict[str, Any], Estimate, dict[str, Any]]]
 """A key, its estimate, and what it rests on."""
 
 SINGLE = "single_imputation"
@@ -139,6 +141,34 @@ class Admissions:
         return Estimate(value, value - half, value + half)
 
 
+def _uses(*cells: tuple[str, str, str]) -> str:
+    """An interval gives these cells' events away. They are the mainland's, and close to those of France."""
+    keys = [unprinted(outcome, *items) for *_, outcome in cells for items in ((), (EVENTS_ITEM,))]
+    return uses(
+        outcome=[key["outcome"] for key in keys],
+        item=[key["item"] for key in keys],
+        status=[status for _, status, _ in cells],
+        group=("", "mainland"),
+        period="waves",
+    )
+
+
+def _events(stays: pd.DataFrame, people: pd.DataFrame, edition: Edition, design: Design) -> Rows:
+    for variant, table in _tables(stays, people, edition, design):
+        cells = table.groupby(_CELL)["events"].sum().reset_index()
+        for age, status, outcome, count in cells.itertuples(index=False, name=None):
+            key = {"variant": variant, "age": age, "status": status, "group": "mainland", "period": "waves"}
+            yield key | unprinted(outcome, EVENTS_ITEM) | {"measure": "count", "value": count}
+
+
+def _tables(
+    stays: pd.DataFrame, people: pd.DataFrame, edition: Edition, design: Design
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    for variant in MODEL_VARIANTS:
+        chosen = stays[stays["variant"] == variant] if variant else stays
+        yield variant, weekly_table(chosen, people, edition.both, design.death_lag)
+
+
 def risk_ratios(fit: PoissonFit, variant: str, min_events: int) -> Found:
     for age, status in product(AGES, STATUSES):
         pairs = [("conditional_risk", "death", (age, status, "hospital"))]
@@ -148,7 +178,7 @@ def risk_ratios(fit: PoissonFit, variant: str, min_events: int) -> Found:
             cell = (age, status, outcome)
             ratio = fit.ratio(cell, reference, min_events)
             key = {"measure": measure, "outcome": outcome, "variant": variant, "age": age, "status": status}
-            support = {"n": fit.events(cell), "base": fit.events(reference)}
+            support = {"n": fit.events(cell), "base": fit.events(reference), "uses": _uses(cell, reference)}
             yield key, ratio.times(100 if measure == "conditional_risk" else 1), support
 
 
@@ -156,15 +186,13 @@ def _curve(model: Admissions, peak: pd.Timestamp, period: Period, min_events: in
     for week, events in zip(pd.DatetimeIndex(model.events.index), model.events, strict=True):
         days = Period(max(week.date(), period.start), min(week.date() + timedelta(6), period.end))
         point = key | {"measure": "relative_risk", "outcome": "hospital", "date": days.end, "days": days.days}
-        yield point, model.weekly_risk(week, peak, min_events), {"n": events}
+        yield point, model.weekly_risk(week, peak, min_events), {"n": events, "uses": uses(group="")}
 
 
 def _estimates(
     stays: pd.DataFrame, people: pd.DataFrame, edition: Edition, design: Design, peak: pd.Timestamp | None
 ) -> Found:
-    for variant in MODEL_VARIANTS:
-        chosen = stays[stays["variant"] == variant] if variant else stays
-        table = weekly_table(chosen, people, edition.both, design.death_lag)
+    for variant, table in _tables(stays, people, edition, design):
         fit = fit_weeks(table)
         yield from risk_ratios(fit, variant, design.min_events)
         if not variant and peak:
@@ -194,7 +222,7 @@ def risks(
     found = defaultdict(list)
     for key, estimate, _ in (each for estimates in several or [single] for each in estimates):
         found[tuple(key.items())].append(estimate)
-    rows = []
+    rows = list(_events(draws[0], people, edition, design))
     for key, estimate, support in single:
         pooled = pool(found[tuple(key.items())] or [estimate], ratio=key["measure"] != "averted")
         rows.append(key | pooled.columns() | support)
