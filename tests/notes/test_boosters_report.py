@@ -36,6 +36,7 @@ def test_registers_feed_every_exhibit_and_published_key_under_secrecy(small_link
     text = checked(run_report("boosters", tmp_path, data=str(small_linked.folder), secrecy=11))
     assert [name for name in exhibits(text) if name.startswith("fig")] == FIGURES
     assert "simulated: true" in text
+    assert "ne va que du" not in flat(text)
     results = read_results(tmp_path / "results.csv")
     published = read_results(REPORTS.parent / "data" / "published" / "figures.csv").query(
         "note == 'boosters'"

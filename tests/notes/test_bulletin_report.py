@@ -53,6 +53,7 @@ def test_registers_feed_every_exhibit(small_linked, tmp_path):
     check_whole(text)
     assert set(OWED) <= set(exhibits(text))
     assert "simulated: true" in text
+    assert "ne va que du" not in flat(text)
     assert text.count("**Source**\u00a0: Données simulées") == len(exhibits(text))
     results = read_results(tmp_path / "results.csv")
     assert not results.duplicated(list(KEY)).any()

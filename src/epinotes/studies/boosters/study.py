@@ -15,6 +15,7 @@ from epinotes.errors import DataWarning, InputError
 from epinotes.studies.boosters.design import CONTRASTS, POPULATIONS, PUBLISHED_END, STATUSES, Design
 from epinotes.studies.bulletin.description import among, share
 from epinotes.studies.data import DREES_KINDS, Data
+from epinotes.studies.doses import short_doses
 from epinotes.studies.periods import Period, last_consolidated_day, reported
 from epinotes.studies.risks import OUTCOMES, RiskModel, Risks, fit_risks, weekly_table
 
@@ -50,6 +51,8 @@ class Edition:
     has_regions: bool
     borrowed: tuple[str, ...]
     """The outcomes whose Omicron share is another outcome's."""
+    short_doses: Period | None = None
+    """The days of a vaccination register that does not cover the edition."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,11 @@ def run(data: Data, design: Design) -> Study:
         # That warning is about the unvaccinated, who play no part here.
         warnings.filterwarnings("ignore", ".*outnumber the census", DataWarning)
         given = data.counts(design.counted)
-    return analyse(given, design)
+    study = analyse(given, design)
+    if data.files(*DREES_KINDS):
+        return study
+    doses = short_doses(data.linked, study.edition.span.end)
+    return replace(study, edition=replace(study.edition, short_doses=doses))
 
 
 def analyse(given: Counts, design: Design) -> Study:

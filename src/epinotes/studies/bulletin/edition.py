@@ -60,6 +60,8 @@ class Edition:
     stays: Period | None = None
     """The admissions whose length is measured, if any is."""
     extraction: date | None = None
+    short_doses: Period | None = None
+    """The days of a vaccination register that does not cover the edition."""
 
     def has(self, outcome: str, scope: str = "pcr") -> bool:
         return (outcome, scope) in self.events

@@ -16,6 +16,7 @@ from epinotes.studies.bulletin.design import Design
 from epinotes.studies.bulletin.edition import Edition, frame_edition
 from epinotes.studies.bulletin.protection import protection
 from epinotes.studies.data import DREES_KINDS, Data
+from epinotes.studies.doses import short_doses
 from epinotes.studies.periods import Period
 
 
@@ -49,9 +50,9 @@ def run(data: Data, design: Design) -> Study:
     if design.start < Design.start:
         counted = replace(counted, start=design.start, deaths_admitted_from=design.start - timedelta(15))
     study = analyse(data.counts(counted), design, _denominators(data.linked, counted))
-    return _with_stays(
-        replace(study, edition=replace(study.edition, from_registers=True)), data.linked, design
-    )
+    doses = short_doses(data.linked, study.edition.end)
+    edition = replace(study.edition, from_registers=True, short_doses=doses)
+    return _with_stays(replace(study, edition=edition), data.linked, design)
 
 
 def analyse(counts: Counts, design: Design, denominators: Mapping[str, pd.DataFrame] | None = None) -> Study:
