@@ -6,7 +6,7 @@ import pytest
 from epinotes.domain.results import combine, tidy
 from epinotes.exhibits import charts, marks
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import release
+from epinotes.exhibits.figures import Figures, release
 from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes import files
 
@@ -87,6 +87,16 @@ def test_an_estimate_near_its_threshold_is_marked_and_explained(secrecy, limit, 
     assert "Note" not in dict(Exhibit("fig-y", "", chart, sound).notes(""))
     files.write_results(tmp_path, found, shown, "simulated")
     assert (pd.read_csv(tmp_path / "data" / "fig-x.csv")["events_below"] == limit).tolist() == marked
+
+
+def test_only_a_drawn_mark_is_explained_and_in_its_measures_words():
+    found = release(tidy([{"n": 6}], measure="time_ratio", value=1, low=0.5, high=2), 0, min_events=5)
+    chart, (ax,) = charts.canvas(50)
+    exhibit = Exhibit("fig-x", "", chart, Figures.of(found))
+    assert "Note" not in dict(exhibit.notes(""))
+    marks.bars(ax, list(found), ["#000000"])
+    note = dict(exhibit.notes(""))["Note"]
+    assert "moins de 10 séjours terminés" in note and "surestimé" not in note
 
 
 def test_a_small_share_is_not_printed_as_none():

@@ -10,7 +10,7 @@ from epinotes.domain.results import tidy
 from epinotes.errors import DataWarning
 from epinotes.exhibits.figures import release
 from epinotes.linkage import Rules
-from epinotes.notes.dossier96 import Dossier, durations, patients, risks
+from epinotes.notes.dossier96 import Dossier, durations, patients, risks, summary
 from epinotes.studies.dossier96.design import AGES
 
 OWED = {
@@ -40,12 +40,13 @@ def test_the_whole_report_under_secrecy(small_linked, tmp_path):
         "tbl-checks",
     }
     assert not re.search("ne va que du|en entier|Faute de recul|reste indéterminé dans", flat(text))
+    assert "Intervalle en pointillé : moins de 22 événements" in flat(text)
     (folder,) = {file.parent for file in tmp_path.rglob("results.csv")}
     for file in [folder / "results.csv", *folder.glob("data/*.csv")]:
         assert not pd.read_csv(file).query("measure == 'count'")["value"].between(1, 10).any()
     results = read_results(folder / "results.csv")
-    ratio = results.query("measure == 'time_ratio' and status == 'complete' and age == group == ''")
-    assert f"(rapport de {ratio['value'].item():.2f}".replace(".", ",") in flat(text)
+    ratio = results.query("measure == 'time_ratio' and age == '0-39' and status == group == ''")
+    assert f"un séjour dure {ratio['value'].item():.2f}".replace(".", ",") in flat(text)
 
 
 def test_a_handful_of_stays_without_screening_or_pmsi(tmp_path):
@@ -148,3 +149,10 @@ def test_the_wording_follows_the_vaccines_effect(ratio, heading, stay, averted):
     assert heading in risks.heading(d)
     assert stay in flat(durations.vaccine_effect(d))
     assert averted in flat(risks.averted_findings(d))
+
+
+def test_the_conclusion_finds_no_absence_of_effect_in_missing_estimates():
+    assert not re.search("ne montrent pas|Aucun lien", summary.conclusion(dossier([])))
+    vague = {"status": "complete", "value": 1, "low": 0.5, "high": 2}
+    d = dossier([vague | {"measure": "relative_risk", "age": AGES[0]}, vague | {"measure": "time_ratio"}])
+    assert len(re.findall("ne montrent pas|Aucun lien", summary.conclusion(d))) == 2

@@ -9,13 +9,20 @@ from matplotlib.figure import Figure as Chart
 
 from epinotes.domain.results import NOT_ESTIMABLE, WITHHELD
 from epinotes.exhibits import charts
-from epinotes.exhibits.figures import FEW, MARKS, Figures
+from epinotes.exhibits.figures import MARKS, Figures
 from epinotes.exhibits.french import capital, typeset
+from epinotes.exhibits.marks import DOTTED
 from epinotes.exhibits.tables import Table
 
 SIMULATED = "Données simulées"
 
 _TABLE_MARKS = {NOT_ESTIMABLE: "n.d. : non déterminé.", WITHHELD: "s. : secret statistique."}
+_COUNTED = {
+    "time_ratio": "séjours terminés",
+    "hospitalisation_rate": "cas ou admissions",
+    "detection": "cas ou admissions",
+}
+"""What these measures rest on. Unlike risks, they need not run high when it is little."""
 
 
 @dataclass(frozen=True)
@@ -71,16 +78,19 @@ class Exhibit:
         return []
 
     def _few(self) -> str:
-        table = isinstance(self.content, Table)
-        shown = self.content.figures() if isinstance(self.content, Table) else ()
-        limit = self.data.frame[FEW].max() if self.data is not None and FEW in self.data.frame else 0
-        if not limit > 0 or (table and not any(figure.few for figure in shown)):
+        if isinstance(self.content, Table):
+            mark, marked = r"\*", any(figure.few for figure in self.content.figures())
+        else:
+            lines = (line for ax in self.content.axes for line in ax.lines)
+            mark, marked = "Intervalle en pointillé", any(line.get_label() == DOTTED for line in lines)
+        figure = next((each for each in self.data or () if each.few), None) if marked else None
+        if figure is None:
             return ""
-        mark = r"\*" if table else "Intervalle en pointillé"
-        return (
-            f"{mark} : moins de {limit:.0f} événements. Si près du "
-            "seuil de publication, un risque est souvent surestimé et son intervalle peu fiable."
-        )
+        counted, fault = "événements", "un risque est souvent surestimé et son intervalle peu fiable"
+        if (measure := figure.key["measure"]) in _COUNTED:
+            counted, fault = _COUNTED[measure], "l’estimation et son intervalle sont peu fiables"
+        limit = f"moins de {figure.events_below:.0f} {counted}"
+        return f"{mark} : {limit}. Si près du seuil de publication, {fault}."
 
     def markdown(self, *, source: str, simulated: bool, links: str) -> str:
         """The Quarto div: content, notes, then the caption."""

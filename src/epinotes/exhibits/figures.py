@@ -4,7 +4,7 @@
 charts and files can read only the `Figures` that it returns.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from epinotes.domain.results import FULL_KEY, NOT_ESTIMABLE, UNPRINTED, VALUES, WITHHELD
+from epinotes.domain.results import FULL_KEY, NOT_ESTIMABLE, UNPRINTED, VALUES, WITHHELD, tidy
 from epinotes.exhibits import french
 from epinotes.exhibits.french import NBSP, Text
 from epinotes.exhibits.secrecy import protect
@@ -22,6 +22,7 @@ MARKS = {NOT_ESTIMABLE: "n.d.", WITHHELD: "s."}
 
 PERCENTAGES = ("share", "protection", "conditional_risk", "hospitalisation_rate", "detection", "change")
 RATIOS = ("relative_risk", "odds_ratio", "hazard_ratio", "time_ratio")
+_MODELLED = ("protection", "conditional_risk", "hospitalisation_rate", "detection", *RATIOS)
 
 FEW = "events_below"
 """A further column: for an estimate on barely enough events to be shown, a number that they are under."""
@@ -36,8 +37,13 @@ class Figure:
     high: float = nan
     flag: str = NOT_ESTIMABLE
     key: Mapping[str, Any] = field(default_factory=dict)
-    few: bool = False
-    """Whether it rests on barely enough events to be shown."""
+    events_below: float = nan
+    """See `FEW`."""
+
+    @property
+    def few(self) -> bool:
+        """Whether it rests on barely enough events to be shown."""
+        return self.events_below > 0
 
     def __bool__(self) -> bool:
         """Whether there is a number to show; a zero is one."""
@@ -125,6 +131,17 @@ class Figures:
         self.frame = frame
         self._fixed = dict(fixed or {})
 
+    @classmethod
+    def of(cls, figures: Iterable[Figure]) -> "Figures":
+        """The data of an exhibit that picks its figures one by one."""
+        rows = [
+            {**each.key, "date": each.key.get("date") or None, "flag": each.flag, FEW: each.events_below}
+            | {name: getattr(each, name) for name in VALUES}
+            for each in figures
+        ]
+        frame = tidy(rows)[[*FULL_KEY, *VALUES, "flag"]].assign(**{FEW: [row[FEW] for row in rows]})
+        return cls(frame.drop_duplicates(list(FULL_KEY)))
+
     def __len__(self) -> int:
         return len(self.frame)
 
@@ -197,7 +214,7 @@ class Figures:
         rows = self.frame.reindex(columns=[*FULL_KEY, *VALUES, "flag", FEW])
         for *key, when, value, low, high, flag, few in rows.itertuples(index=False, name=None):
             whole = (*key, "" if pd.isna(when) else when)
-            found[whole] = Figure(value, low, high, flag, dict(zip(FULL_KEY, whole, strict=True)), few > 0)
+            found[whole] = Figure(value, low, high, flag, dict(zip(FULL_KEY, whole, strict=True)), few)
         return found
 
 
@@ -222,6 +239,6 @@ def release(
     if min_events is None:
         return Figures(shown)
     limit = 2 * max(min_events, secrecy, 5)
-    modelled = shown["measure"].isin(["protection", "conditional_risk", *RATIOS]) & shown["value"].notna()
+    modelled = shown["measure"].isin(_MODELLED) & shown["value"].notna()
     few = modelled & (protected[["n", "base"]].min(axis=1).round(6) < limit)
     return Figures(shown.assign(**{FEW: few.map({True: limit, False: nan})}))

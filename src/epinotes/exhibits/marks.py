@@ -1,7 +1,7 @@
 """What is drawn on a panel: curves, stacked areas, bars and estimates with their intervals."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,9 @@ class Curve(NamedTuple):
     points: pd.DataFrame
     """As `Figures.series` gives them."""
     dashed: bool = False
+
+
+DOTTED = "_dotted"
 
 
 def lines(
@@ -75,6 +78,11 @@ def bounds(figures: Figures) -> list[float]:
     ]
 
 
+def stroke(figure: Figure) -> dict[str, Any]:
+    """The style of an interval's line. By its label, an exhibit knows that it has one to explain."""
+    return {"linestyle": ":", "label": DOTTED} if figure.few else {}
+
+
 def estimate(
     ax: Axes, row: float, figure: Figure, colour: str, *, hollow: bool = False, marker: str = "o"
 ) -> None:
@@ -84,8 +92,8 @@ def estimate(
         return
     face = "white" if hollow else colour
     x = [figure.low, figure.value, figure.high]
-    line = ":" if figure.few else "-"
-    ax.plot(x, [row] * 3, color=colour, lw=1.1, ls=line, marker=marker, markevery=[1], markersize=4, mfc=face)
+    dot: dict[str, Any] = {"marker": marker, "markevery": [1], "markersize": 4, "mfc": face}
+    ax.plot(x, [row] * 3, color=colour, lw=1.1, **dot | stroke(figure))
 
 
 def estimates(
@@ -126,7 +134,7 @@ def bars(ax: Axes, figures: Sequence[Figure], colours: Sequence[str], *, decimal
             missing(ax, row, figure)
             continue
         ax.barh(row, figure.value, height=0.68, color=colour)
-        ax.plot([figure.low, figure.high], [row, row], color=palette.INK, linewidth=0.7)
+        ax.plot([figure.low, figure.high], [row, row], color=palette.INK, linewidth=0.7, **stroke(figure))
         text = figure.number(decimals)
         ax.annotate(text, (reach[row], row), (3, 0), textcoords="offset points", va="center", size=8)
     ax.set_xlim(0, 1.3 * max([value for value in reach if value > 0], default=1))

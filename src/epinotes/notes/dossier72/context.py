@@ -23,7 +23,11 @@ class Dossier:
         self.first, *_, self.last = [*self.periods, *self.periods]
         sources = self._sources("survey", "hospital", "tests", "care_homes")
         self.figures = note.publish(
-            study.results, source=sources, periods=self.periods, end=self.edition.tested.end
+            study.results,
+            source=sources,
+            periods=self.periods,
+            end=self.edition.tested.end,
+            min_events=self.design.min_events,
         )
         self.wave = self.figures.where(measure="hospitalisation_rate", outcome="", period="wave1", item="")
         self.detection = self.figures.where(measure="detection", item="")

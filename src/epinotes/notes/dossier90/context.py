@@ -46,6 +46,7 @@ class Dossier:
             source=registers_source(note.data),
             periods=self.edition.periods,
             end=self.edition.periods["full"].end,
+            min_events=self.design.min_events,
         )
         self.simulated, self.whole, self.age = note.simulated, self.edition.from_registers, self.edition.age
         self.who = Text(f"personnes de {ages.label(self.age)}")

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from epinotes.domain import ages
 from epinotes.exhibits import charts, french, marks, palette
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import Figure
+from epinotes.exhibits.figures import Figure, Figures
 from epinotes.notes.dossier90.context import AGAINST, ALTERNATIVES, LABELS, OUTCOME_LABELS, STAGES, Dossier
-from epinotes.notes.dossier90.reading import BARS, aloud, shown
+from epinotes.notes.dossier90.reading import BARS, aloud
 from epinotes.studies.dossier90.design import CODINGS, FIRST_DOSES, MONTHS, SEVERE
 
 _COURSE = CODINGS["fine"][1:]
@@ -38,7 +38,8 @@ def _draw(ax: Axes, series: Sequence[Series]) -> None:
         x = [place + step * (rank - (len(series) - 1) / 2) for place in _PLACES]
         values = [figure.value for figure in figures]
         ax.plot(x[2:-1], values[2:-1], color=colour, linewidth=1)
-        ax.vlines(x, [each.low for each in figures], [each.high for each in figures], colour, linewidth=0.8)
+        for place, each in zip(x, figures, strict=True):
+            ax.plot([place] * 2, [each.low, each.high], color=colour, linewidth=0.8, **marks.stroke(each))
         ax.plot(x, values, "o", color=colour, markersize=3.5 if len(series) < 4 else 2.5)
         for place, figure in zip(_PLACES, figures, strict=True):
             if marked and not figure:
@@ -94,7 +95,7 @@ def _panels(
         ax.set_visible(False)
     charts.legend(chart, legend, marker="o", columns=3)
     lecture = aloud(*(figure for figure in figures if figure.key["status"] == MONTHS[2]), *figures)
-    return Exhibit(name, title, chart, shown(figures), lecture, d.champ(), f"{_NOTE} {note}".strip())
+    return Exhibit(name, title, chart, Figures.of(figures), lecture, d.champ(), f"{_NOTE} {note}".strip())
 
 
 def over_time(d: Dossier) -> Exhibit:
@@ -143,7 +144,7 @@ def two_ratios(d: Dossier) -> Exhibit:
         ("Forme symptomatique", "Rapport de cotes"),
         ("Hospitalisation, parmi les cas", "Rapport de risques"),
     )
-    data = shown([*odds, *hazards])
+    data = Figures.of([*odds, *hazards])
     for ax, figures, outcome, (title, unit) in zip(axes, (odds, hazards), _BOTH, titles, strict=True):
         _draw(ax, [Series(figures, palette.OUTCOME[outcome])])
         charts.log_axis(ax, marks.bounds(data), "y", ticks=7)
@@ -174,7 +175,7 @@ def _forest(
     if len(legend) > 1:
         charts.legend(chart, list(legend.items()), marker="o")
     lecture = aloud(*(each for each in figures if each.key["status"] == STAGES[2]), *figures)
-    return Exhibit(name, title, chart, shown(figures), lecture, d.champ(), BARS)
+    return Exhibit(name, title, chart, Figures.of(figures), lecture, d.champ(), BARS)
 
 
 def severe(d: Dossier) -> Exhibit:

@@ -1,30 +1,14 @@
-"""What exhibits share: one figure read aloud, and the figures behind a table or a chart."""
-
-from collections.abc import Iterable
-
-import pandas as pd
+"""What exhibits share: their notes, and one figure read aloud."""
 
 from epinotes.domain import variants
-from epinotes.domain.results import FULL_KEY, VALUES
 from epinotes.exhibits import french, wording
-from epinotes.exhibits.figures import Figure, Figures
+from epinotes.exhibits.figures import Figure
 from epinotes.notes.dossier90.context import PHRASES
 from epinotes.notes.vocabulary import OUTCOMES
 
 INTERVALS = "Entre crochets, l’intervalle de confiance à 95 %."
 BARS = "Intervalles de confiance à 95 %, coupés s’ils sortent du cadre."
 NOTHING = "aucune valeur ne peut être donnée."
-
-
-def shown(figures: Iterable[Figure]) -> Figures:
-    """Exactly these figures, for an exhibit's CSV file."""
-    rows = [
-        {**figure.key, "date": figure.key["date"] or None}
-        | dict(zip((*VALUES, "flag"), (figure.value, figure.low, figure.high, figure.flag), strict=True))
-        for figure in figures
-    ]
-    frame = pd.DataFrame(rows, columns=[*FULL_KEY, *VALUES, "flag"]).drop_duplicates(list(FULL_KEY))
-    return Figures(frame.assign(date=pd.to_datetime(frame["date"])))
 
 
 def aloud(*candidates: Figure) -> str:

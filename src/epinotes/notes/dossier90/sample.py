@@ -10,10 +10,10 @@ from epinotes.domain import ages
 from epinotes.domain.results import WITHHELD
 from epinotes.exhibits import charts, french, marks, palette, wording
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import Figure
+from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes.dossier90.context import LABELS, Dossier
-from epinotes.notes.dossier90.reading import NOTHING, shown
+from epinotes.notes.dossier90.reading import NOTHING
 from epinotes.studies.dossier90.description import QUANTILES
 from epinotes.studies.dossier90.design import CODINGS
 
@@ -71,7 +71,7 @@ def final_doses(d: Dossier) -> Exhibit:
         "fig-1",
         "Date de la dose finale, selon l’âge",
         chart,
-        shown(every),
+        Figures.of(every),
         lecture=f"chez {wording.people(bands[-1])}, la moitié des doses finales ont été injectées au "
         "plus tard "
         f"le {french.day(when(median))}."
@@ -166,7 +166,7 @@ def selection(d: Dossier) -> Exhibit:
         "fig-selection",
         "Des registres à l’échantillon : ce qui reste après chaque règle",
         chart,
-        shown(figures),
+        Figures.of(figures),
         lecture=f"sur {first.counted('épisode')} avec une PCR positive, l’échantillon en garde {kept}, "
         f"soit {part}."
         if first and part
@@ -218,7 +218,7 @@ def balance(d: Dossier) -> Exhibit:
         "tbl-balance",
         "Cas et témoins, avant et après l’appariement",
         table,
-        shown(table.figures()),
+        Figures.of(table.figures()),
         lecture=f"avant l’appariement, les femmes forment {case.text(1)} des cas et {control.text(1)} "
         "des témoins."
         if case and control
@@ -281,7 +281,7 @@ def counts(d: Dossier) -> Exhibit:
         "tbl-a1",
         "Tests avec symptômes, selon le résultat et le statut vaccinal",
         table,
-        shown(table.figures()),
+        Figures.of(table.figures()),
         lecture=f"les non-vaccinés comptent {cases} cas et {controls.counted('témoin')}."
         if cases and controls
         else NOTHING,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from epinotes.domain import ages, variants
 from epinotes.exhibits import french
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import Figure
+from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes.dossier90.context import (
     ALTERNATIVES,
@@ -15,7 +15,7 @@ from epinotes.notes.dossier90.context import (
     STAGES,
     Dossier,
 )
-from epinotes.notes.dossier90.reading import INTERVALS, aloud, shown
+from epinotes.notes.dossier90.reading import INTERVALS, aloud
 from epinotes.studies.dossier90.design import FIRST_DOSES, SEVERE, VARIANTS
 
 _STEPS = (*FIRST_DOSES, "complete")
@@ -29,7 +29,9 @@ def _cells(figures: Iterable[Figure], decimals: int = 1) -> list[Cell]:
 def _exhibit(name: str, title: str, table: Table, champ: str, *first: Figure, note: str = "") -> Exhibit:
     estimates = [figure for figure in table.figures() if figure.key["measure"] not in ("count", "p_value")]
     lecture = aloud(*first, *estimates)
-    return Exhibit(name, title, table, shown(table.figures()), lecture, champ, f"{INTERVALS} {note}".strip())
+    return Exhibit(
+        name, title, table, Figures.of(table.figures()), lecture, champ, f"{INTERVALS} {note}".strip()
+    )
 
 
 def _groups(d: Dossier) -> dict[str, str]:

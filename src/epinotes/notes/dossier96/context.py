@@ -1,13 +1,12 @@
 """What every section of the dossier reads: the published figures and the words for its field."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from epinotes.domain import statuses, variants
-from epinotes.domain.results import FULL_KEY, NOT_ESTIMABLE, VALUES, WITHHELD, tidy
+from epinotes.domain.results import NOT_ESTIMABLE, WITHHELD
 from epinotes.estimators.intervals import Estimate
 from epinotes.exhibits import french, palette
-from epinotes.exhibits.figures import Figure, Figures
+from epinotes.exhibits.figures import Figure
 from epinotes.exhibits.french import Text
 from epinotes.notes.note import Note
 from epinotes.notes.vocabulary import registers_source
@@ -35,6 +34,7 @@ class Dossier:
             source=registers_source(note.data),
             periods=self.edition.periods,
             end=self.edition.curves.end,
+            min_events=self.design.min_events,
         )
         self.rules = note.data.linked.manifest["rules"]
         """Those under which the registers were linked."""
@@ -109,13 +109,3 @@ def derived(estimate: Estimate | float, *sources: Figure, **key: Any) -> Figure:
 def percentage(part: Figure, whole: Figure, **key: Any) -> Figure:
     value = 100 * part.value / whole.value if whole.value else float("nan")
     return derived(value, part, whole, **{"measure": "share"} | key)
-
-
-def gathered(figures: Iterable[Figure]) -> Figures:
-    """The data of an exhibit that picks its figures one by one."""
-    rows = tidy(
-        {**each.key, "date": each.key.get("date") or None, "flag": each.flag}
-        | {name: getattr(each, name) for name in VALUES}
-        for each in figures
-    )
-    return Figures(rows[[*FULL_KEY, *VALUES, "flag"]].drop_duplicates(list(FULL_KEY)))

@@ -4,10 +4,10 @@ from datetime import date
 
 from epinotes.exhibits import french
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import Figure
+from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.french import Text
 from epinotes.exhibits.tables import Cell, Row, Table
-from epinotes.notes.dossier96.context import WAVE_LABELS, Dossier, derived, gathered, percentage, say
+from epinotes.notes.dossier96.context import WAVE_LABELS, Dossier, derived, percentage, say
 from epinotes.studies.dossier96.cleaning import RULES
 from epinotes.studies.dossier96.design import STATUS_RULES
 
@@ -147,7 +147,7 @@ def cleaning(d: Dossier) -> Exhibit:
         "tbl-a1",
         "Lignes de SI-VIC écartées par chaque règle",
         table,
-        gathered(table.figures()),
+        Figures.of(table.figures()),
         lecture=say(
             f"sur {start.counted('ligne')} en troisième vague, {emergency} "
             f"{french.agree(emergency.value, 'correspond', 'correspondent')} à un passage bref aux urgences.",

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from epinotes.domain import ages
 from epinotes.exhibits import charts, french, marks, palette, wording
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import Figure
+from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.french import Text
 from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes.dossier96.context import (
@@ -14,7 +14,6 @@ from epinotes.notes.dossier96.context import (
     WAVE_COLOURS,
     WAVE_LABELS,
     Dossier,
-    gathered,
     say,
 )
 from epinotes.studies.dossier96.description import length_classes
@@ -120,7 +119,7 @@ def distribution(d: Dossier) -> Exhibit:
         "fig-4",
         "Répartition des séjours selon leur durée",
         chart,
-        gathered(figure for wave in WAVES for figure in [*_classes(d, "share", wave), median(d, wave)]),
+        Figures.of(figure for wave in WAVES for figure in [*_classes(d, "share", wave), median(d, wave)]),
         lecture=say(
             f"en troisième vague, {example} des séjours durent au moins deux jours et moins de quatre.",
             example,
@@ -167,7 +166,7 @@ def mean_lengths(d: Dossier) -> Exhibit:
         "tbl-5",
         "Durée moyenne de séjour selon l’âge et le statut vaccinal",
         table,
-        gathered(table.figures()),
+        Figures.of(table.figures()),
         lecture=say(
             "en troisième vague, un patient non vacciné de 80 ans ou plus reste en moyenne "
             f"{example.counted('jour')} à l’hôpital.",
@@ -251,7 +250,7 @@ def time_ratios(d: Dossier) -> Exhibit:
         ax.text(1.015, row, text, transform=ax.get_yaxis_transform(), va="center", size=8)
         if row and term != levels[row - 1][0]:
             ax.axhline(row - 0.5, color=palette.GRID, linewidth=0.8)
-    data = gathered(shown)
+    data = Figures.of(shown)
     charts.log_axis(ax, marks.bounds(data), ticks=8)
     charts.category_axis(ax, [label for _, _, label in levels])
     example = ratio(d, age=AGES[0])
@@ -309,7 +308,7 @@ def fit(d: Dossier) -> Exhibit:
         "fig-fit",
         "Durées observées et durées prédites par le modèle",
         chart,
-        gathered(
+        Figures.of(
             each
             for wave in WAVES
             for measure in ("share", "fitted_share")
@@ -369,7 +368,7 @@ def checks(d: Dossier) -> Exhibit:
         "tbl-checks",
         "Le modèle de durée sous d’autres hypothèses",
         table,
-        gathered(table.figures()),
+        Figures.of(table.figures()),
         lecture=say(
             f"sur les seuls séjours sans valeur imputée, un séjour dure {example} fois autant à 80 ans "
             "ou plus qu’entre 40 et 59 ans.",

@@ -9,14 +9,13 @@ from matplotlib.axes import Axes
 from epinotes.exhibits import charts, french, marks, palette, wording
 from epinotes.exhibits.alluvial import alluvial
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import Figure
+from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.french import Text
 from epinotes.notes.dossier96.context import (
     WAVE_COLOURS,
     WAVE_LABELS,
     Dossier,
     derived,
-    gathered,
     percentage,
     say,
 )
@@ -126,7 +125,7 @@ def most_frequent(d: Dossier) -> Exhibit:
         "fig-2",
         "Les parcours les plus fréquents",
         chart,
-        gathered(share for each in shares.values() for share in each),
+        Figures.of(share for each in shares.values() for share in each),
         lecture=say(
             f"en quatrième vague, {example.text(1)} des séjours mènent directement de "
             "l’hospitalisation conventionnelle au domicile.",
@@ -151,7 +150,7 @@ def by_ending(d: Dossier) -> Exhibit:
         "fig-3",
         "Les parcours selon leur issue : décès (en haut) ou retour à domicile (en bas)",
         chart,
-        gathered(shown),
+        Figures.of(shown),
         lecture=say(
             f"en quatrième vague, {example.text(1)} des décès surviennent en hospitalisation "
             "conventionnelle, sans autre étape.",
@@ -180,7 +179,7 @@ def flows(d: Dossier) -> Exhibit:
         "fig-flow",
         "D’un service à l’autre, de l’entrée à la sortie",
         chart,
-        gathered(shares),
+        Figures.of(shares),
         lecture=say(
             f"{french.percent(onward)} des séjours suivent un parcours tracé dont la deuxième étape est en "
             "soins critiques.",

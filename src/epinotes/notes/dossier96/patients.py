@@ -3,7 +3,7 @@
 from epinotes.domain import ages, geography
 from epinotes.exhibits import charts, french, marks, wording
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import Figure
+from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.french import Text
 from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes.dossier96.context import (
@@ -11,7 +11,6 @@ from epinotes.notes.dossier96.context import (
     VARIANT_LABELS,
     WAVE_LABELS,
     Dossier,
-    gathered,
     say,
 )
 from epinotes.studies.dossier96.description import COLUMNS, PLACES, SEXES
@@ -151,7 +150,7 @@ def _by_course(d: Dossier, name: str, title: str, rows: list[Row], lecture: str,
         "services. Les "
         "pourcentages se lisent en colonne, sauf ceux de l’ensemble, rapportés au total de la vague."
     )
-    return Exhibit(name, title, table, gathered(table.figures()), lecture, champ, f"{note} {still_open(d)}")
+    return Exhibit(name, title, table, Figures.of(table.figures()), lecture, champ, f"{note} {still_open(d)}")
 
 
 def characteristics(d: Dossier) -> Exhibit:
@@ -216,7 +215,7 @@ def ages_by_variant(d: Dossier) -> Exhibit:
         "fig-6",
         "Âge des patients selon le variant",
         chart,
-        gathered(figure for figures in shares.values() for figure in figures),
+        Figures.of(figure for figures in shares.values() for figure in figures),
         lecture=say(f"{oldest} des patients admis avec {variant_name(code)} ont 80 ans ou plus.", oldest),
         champ=d.champ("variant imputé lorsqu’il manque"),
     )
@@ -310,7 +309,7 @@ def statuses_by_age(d: Dossier) -> Exhibit:
         "tbl-4",
         "Statut vaccinal des patients et de la population, à âge égal",
         table,
-        gathered(table.figures()),
+        Figures.of(table.figures()),
         lecture=say(
             f"en quatrième vague, {patients.text(1)} des patients de 60 à 79 ans ont un schéma "
             f"complet, contre {people.text(1)} de la population de cet âge.",

@@ -5,9 +5,9 @@ from matplotlib.figure import Figure as Chart
 from epinotes.domain.geography import REGIONS
 from epinotes.exhibits import charts, french, maps, wording
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import Figure
+from epinotes.exhibits.figures import Figure, Figures
 from epinotes.exhibits.french import Text
-from epinotes.notes.dossier96.context import VARIANT_LABELS, Dossier, derived, gathered, say
+from epinotes.notes.dossier96.context import VARIANT_LABELS, Dossier, derived, say
 from epinotes.notes.dossier96.patients import variant_name
 from epinotes.notes.vocabulary import in_region
 from epinotes.studies.dossier96.description import regional_index
@@ -84,7 +84,7 @@ def _exhibit(
         name,
         title,
         chart,
-        gathered(shown),
+        Figures.of(shown),
         lecture,
         d.champ(*more),
         note=f"Les régions d’outre-mer ne sont pas à l’échelle.{grey}",

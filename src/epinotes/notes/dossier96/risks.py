@@ -17,7 +17,6 @@ from epinotes.notes.dossier96.context import (
     VARIANT_LABELS,
     WAVE_LABELS,
     Dossier,
-    gathered,
     say,
 )
 from epinotes.notes.dossier96.curves import highest, mark_waves
@@ -31,13 +30,13 @@ def _relative(d: Dossier) -> Figures:
     return d.totals.where(measure="relative_risk", status="complete", group="")
 
 
-def _admission(d: Dossier) -> dict[str, Figure]:
+def admission(d: Dossier) -> dict[str, Figure]:
     return {age: ratio for age in AGES if (ratio := _relative(d).get(outcome="hospital", age=age))}
 
 
 def direction(d: Dossier) -> int:
     """−1 or 1 when a complete scheme goes with a lower or a higher risk at every age that has an estimate."""
-    sides = {ratio.side(1) for ratio in _admission(d).values()}
+    sides = {ratio.side(1) for ratio in admission(d).values()}
     return sides.pop() if len(sides) == 1 else 0
 
 
@@ -46,14 +45,14 @@ def heading(d: Dossier) -> Text:
         return Text("Le risque d’hospitalisation selon le statut vaccinal")
     where = (
         "À âge et à date donnés"
-        if len(_admission(d)) == len(AGES)
-        else french.capital(wording.among_ages(list(_admission(d)), AGES))
+        if len(admission(d)) == len(AGES)
+        else french.capital(wording.among_ages(list(admission(d)), AGES))
     )
     return Text(f"{where}, les vaccinés sont {'moins' if side < 0 else 'plus'} souvent hospitalisés")
 
 
 def admission_risk(d: Dossier) -> Text:
-    ratios = _admission(d)
+    ratios = admission(d)
     if not ratios:
         return Text("Le risque relatif d’admission des vaccinés ne peut pas être donné.")
     claims = []
@@ -326,7 +325,7 @@ def averted(d: Dossier) -> Exhibit:
         "tbl-averted",
         "Admissions observées, et admissions évitées par l’effet direct du vaccin",
         table,
-        gathered(table.figures()),
+        Figures.of(table.figures()),
         lecture=say(
             "si les vaccinés de 60 à 79 ans avaient couru le risque des non-vaccinés, la quatrième "
             f"vague aurait compté {example.size()} "

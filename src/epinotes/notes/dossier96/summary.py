@@ -34,7 +34,8 @@ def key_points(d: Dossier) -> Text:
 
 
 def conclusion(d: Dossier) -> Text:
-    admitted, shorter = risks.direction(d), durations.ratio(d, status="complete").side(1)
+    ratio = durations.ratio(d, status="complete")
+    admitted, shorter = risks.direction(d), ratio.side(1)
     gain, seen = risks.averted_in(d, "wave4"), d.count("wave4", group="mainland")
     entry = {
         -1: "Aux âges où la comparaison est possible, les personnes au schéma complet entrent moins "
@@ -43,13 +44,13 @@ def conclusion(d: Dossier) -> Text:
         "souvent à l’hôpital que les non-vaccinés.",
         0: "Les données ne montrent pas, entre vaccinés et non-vaccinés, un écart de risque d’admission "
         "qui vaille à tous les âges.",
-    }[admitted]
+    }[admitted] * bool(risks.admission(d))
     given = f"à {d.factors('âge', 'variant', 'région')} donnés"
     stay = {
         -1: f"Une fois admis, les patients au schéma complet restent moins longtemps, {given}.",
         1: f"Une fois admis, les patients au schéma complet restent plus longtemps, {given}.",
         0: "Aucun lien net n’est établi entre un schéma complet et la durée du séjour.",
-    }[shorter]
+    }[shorter] * bool(ratio)
     times = french.number(1 + gain.value / seen.value, 1) if gain and seen.value > 0 else ""
     return wording.sentences(
         entry,
