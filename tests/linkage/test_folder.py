@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import traceback
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from linkage.patients import Patients, day, read, set_aside
 from epinotes.cli import main
 from epinotes.errors import InputError
 from epinotes.linkage import Linked, Rules, build, engine, link, spark, store
+from epinotes.linkage.engine import memory_bytes
+from epinotes.linkage.tables import Tables
 
 WHO = "ZQ7731SECRET"
 
@@ -266,3 +269,35 @@ def test_tests_and_stays_alone_give_no_status_and_no_counts(registers, tmp_path)
     assert read(linked, "stays")["status"].tolist() == [None]
     with pytest.raises(InputError, match="no counts without the table 'persons'"):
         linked.counts()
+
+
+def test_a_part_that_fails_stops_the_others(tmp_path):
+    failing, taken = threading.Event(), []
+
+    def work(con, parts):
+        for part in parts:
+            taken.append(part)
+            if part == 0:
+                failing.set()
+                con.execute("SELECT 'a person'::INTEGER")
+            failing.wait()
+            time.sleep(0.01)
+
+    with pytest.raises(InputError, match="ConversionException") as caught:
+        Tables(tmp_path, 10_000, "2GB", 2).side_by_side(work)
+    assert len(taken) < 5_000 and "a person" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("memory", "threads", "each"), [("2GB", 2, [1, 1]), ("2GB", 8, [4, 4]), ("1GB", 2, [2]), ("8GB", 1, [1])]
+)
+def test_workers_share_the_parts_the_threads_and_the_memory(tmp_path, memory, threads, each):
+    def work(con, parts):
+        ((threads, limit),) = con.sql(
+            "SELECT current_setting('threads'), current_setting('memory_limit')"
+        ).fetchall()
+        return threads, memory_bytes(limit), list(parts)
+
+    threads, limits, parts = zip(*Tables(tmp_path, 5, memory, threads).side_by_side(work), strict=True)
+    assert list(threads) == each and sum(limits) <= memory_bytes(memory)
+    assert sorted(part for some in parts for part in some) == [0, 1, 2, 3, 4]

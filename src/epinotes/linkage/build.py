@@ -1,13 +1,17 @@
 """From a folder of registers to a linked folder: the order of the SQL files, and when to run them again."""
 
+import functools
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import asdict
 from datetime import date, datetime
+from itertools import chain
 from pathlib import Path
+
+import pandas as pd
 
 from epinotes.domain.registers import EVENTS, LINKED
 from epinotes.errors import InputError
@@ -40,6 +44,8 @@ _VIEWS = ("samples", "daily_tests", "schemes")
 ENGINES = ("duckdb", "spark")
 
 _PUBLISHED = Rules()
+
+_Run = Callable[[Part | Cluster, str], pd.DataFrame]
 
 
 def link(
@@ -134,12 +140,16 @@ def _build(
             account = Counter({(table, "rows"): rows.read for table, rows in taken.items()})
             # The register's last entry stands for the time of its extraction.
             values = as_parameters(rules) | {"extraction": taken["hospital"].last or datetime.max}
-            steps = _statements(values if cluster else values | CODED, rules)
-            counting = render(SQL / "link" / "account.sql", values)
-            for runner, place in _runners(con, scratch, tables, taken, cluster):
-                _link(runner, steps, place, progress)
-                for table, rule, rows in runner.totals("account", counting).itertuples(index=False):
-                    account[table, rule] += rows
+            run = functools.partial(
+                _link, _statements(values if cluster else values | CODED, rules), progress
+            )
+            if cluster:
+                accounts = _on_spark(run, con, scratch, taken, cluster)
+            else:
+                accounts = _here(run, con, scratch, taken, tables)
+        for lines in accounts:
+            for table, rule, rows in lines.itertuples(index=False):
+                account[table, rule] += rows
         manifest["first_day"] = {table: _day(taken[table].first) for table in intake.TIME_COLUMNS}
         manifest["last_day"] = {table: _day(taken[table].last) for table in intake.TIME_COLUMNS}
 
@@ -176,37 +186,51 @@ def _read(
 
 
 def _statements(values: dict[str, object], rules: Rules) -> dict[str, str]:
-    steps = [step for stage in STEPS.values() for step in stage if step != "schemes"]
+    steps = [step for step in chain(*STEPS.values(), ["account"]) if step != "schemes"]
     schemes = render(SQL / "schemes.sql", as_parameters(rules.status))
     return {step: render(SQL / "link" / f"{step}.sql", values) for step in steps} | {"schemes": schemes}
 
 
-def _runners(
-    con: engine.Connection, scratch: Path, tables: Tables, taken: dict[str, Intake], cluster: Cluster | None
-) -> Iterator[tuple[Part | Cluster, str]]:
-    """Spark takes all the people at once, and DuckDB one part after another. Each comes with its name."""
-    if cluster:
-        for table in intake.BY_PERSON:
-            files = [scratch / f"raw_{table}-{part}.parquet" for part in range(tables.parts)]
-            for rows, file in zip(taken[table].parts, files, strict=True):
-                engine.write(con, rows, file)
-            cluster.read(f"raw_{table}", *files)
-        yield cluster, " on Spark"
-        return
-    for part in range(tables.parts):
-        for table in intake.BY_PERSON:
-            engine.view(con, f"raw_{table}", coded(taken[table].parts[part], table))
-        yield Part(con, tables, part), f", part {part + 1} of {tables.parts}" if tables.parts > 1 else ""
-        for table in intake.BY_PERSON:
+def _on_spark(
+    run: _Run, con: engine.Connection, scratch: Path, taken: dict[str, Intake], cluster: Cluster
+) -> list[pd.DataFrame]:
+    """Spark takes all the people at once."""
+    for table in intake.BY_PERSON:
+        files = [scratch / f"raw_{table}-{part}.parquet" for part in range(cluster.tables.parts)]
+        for part, file in enumerate(files):
+            engine.write(con, taken[table].parts[part], file)
             engine.discard(scratch / table, part)
+        cluster.read(f"raw_{table}", *files)
+    return [run(cluster, " on Spark")]
 
 
-def _link(runner: Part | Cluster, statements: dict[str, str], place: str, progress: Progress) -> None:
+def _here(
+    run: _Run, con: engine.Connection, scratch: Path, taken: dict[str, Intake], tables: Tables
+) -> list[pd.DataFrame]:
+    """DuckDB takes them part by part. A single part was never written out, so only `con` can see it."""
+
+    def work(con: engine.Connection, parts: Iterable[int]) -> list[pd.DataFrame]:
+        accounts = []
+        for part in parts:
+            for table in intake.BY_PERSON:
+                engine.view(con, f"raw_{table}", coded(taken[table].parts[part], table))
+            place = f", part {part + 1} of {tables.parts}" if tables.parts > 1 else ""
+            accounts.append(run(Part(con, tables, part), place))
+            for table in intake.BY_PERSON:
+                engine.discard(scratch / table, part)
+        return accounts
+
+    return work(con, [0]) if tables.parts == 1 else list(chain(*tables.side_by_side(work)))
+
+
+def _link(statements: dict[str, str], progress: Progress, runner: Part | Cluster, place: str) -> pd.DataFrame:
+    """Make every table of some people, and give their account."""
     for stage, steps in STEPS.items():
         progress(f"linking {stage}{place}")
         for step in steps:
             make = runner.store if step in BY_PERSON else runner.view if step in _VIEWS else runner.hold
             make(step, statements[step])
+    return runner.totals("account", statements["account"])
 
 
 def _day(moment: date | None) -> str | None:

@@ -4,6 +4,7 @@ import re
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import duckdb
@@ -37,16 +38,34 @@ def memory_bytes(memory: str) -> int:
     return size
 
 
-@contextmanager
-def connect(scratch: Path, memory: str, threads: int | None, subject: Path) -> Iterator[Connection]:
-    """A connection that spills to `scratch`. `subject` is the folder that a failure's message names."""
+def count_threads(memory: str, threads: int | None) -> int:
+    """Those asked for, or else the cores that the memory allows: each holds buffers that never spill."""
     if threads is not None and threads < 1:
         raise InputError(f"--threads is {threads}. Give 1 or more.")
-    budget = memory_bytes(memory)
+    return threads or max(1, min(_cores(), memory_bytes(memory) // _MEMORY_A_THREAD))
+
+
+@cache
+def _cores() -> int:
+    """DuckDB knows of a container's quota, which Python does not."""
+    with duckdb.connect() as con:
+        return value(con, "SELECT current_setting('threads')")
+
+
+@contextmanager
+def connect(
+    scratch: Path, memory: str, threads: int | None, subject: Path, among: int = 1
+) -> Iterator[Connection]:
+    """A connection that spills to `scratch`, and shares the memory and the threads `among` as many.
+
+    `subject` is the folder that a failure's message names.
+    """
+    threads, budget = count_threads(memory, threads) // among, memory_bytes(memory) // among
     try:
         with duckdb.connect(
             config={
                 "memory_limit": f"{int(budget * _ENGINE_SHARE)}B",
+                "threads": threads,
                 "temp_directory": str(scratch / "spill"),
                 "preserve_insertion_order": False,
                 "autoinstall_known_extensions": False,
@@ -55,9 +74,6 @@ def connect(scratch: Path, memory: str, threads: int | None, subject: Path) -> I
             # In a notebook without widgets the bar is already off, and DuckDB refuses to be told so.
             if value(con, "SELECT current_setting('enable_progress_bar')"):
                 con.execute("SET enable_progress_bar = false")
-            # Each thread holds buffers that cannot be spilled.
-            cores = int(value(con, "SELECT current_setting('threads')"))
-            con.execute(f"SET threads = {threads or max(1, min(cores, budget // _MEMORY_A_THREAD))}")
             yield con
     except _ABOUT_THE_QUERY:
         raise
@@ -93,6 +109,14 @@ def view(con: Connection, name: str, query: str) -> None:
 def hold(con: Connection, name: str, query: str) -> None:
     """Compute a query once and keep its rows, in memory or spilled."""
     con.execute(f'CREATE OR REPLACE TEMP TABLE "{name}" AS {query}')
+
+
+def stack(con: Connection, name: str, query: str, *, first: bool) -> None:
+    """`hold` the first rows, and add the later ones to them."""
+    if first:
+        hold(con, name, query)
+    else:
+        con.execute(f'INSERT INTO "{name}" SELECT * FROM ({query})')
 
 
 def write_part(con: Connection, query: str, file: Path, *, joins_as_written: bool) -> None:

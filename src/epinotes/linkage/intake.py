@@ -21,8 +21,8 @@ TIME_COLUMNS = {"vaccinations": "date", "tests": "date", "hospital": "time"}
 
 _MEMORY_A_ROW = 500
 """Bytes of the budget for each row of a part, at which the linkage of that part hardly spills."""
-_MOST_ROWS = 8_000_000
-"""Larger parts are no quicker, and a note that reads them may have less memory than the linkage had."""
+_MOST_ROWS = 4_000_000
+"""Larger parts are no quicker. One of this size fits in the gigabyte that each worker has."""
 _MOST_PARTS = 200
 """Each part is an open file while rows are dealt out."""
 _STRAY_DAYS, _STRAY_SHARE = 30, 0.001
@@ -52,7 +52,9 @@ def count_parts(registers: Registers, memory: str) -> int:
         for file in registers.files(table)
     )
     rows_a_part = min(_MOST_ROWS, engine.memory_bytes(memory) / _MEMORY_A_ROW)
-    return min(_MOST_PARTS, max(1, math.ceil(rows / rows_a_part)))
+    parts = math.ceil(rows / rows_a_part)
+    # A multiple of four keeps two or four workers busy to the end.
+    return min(_MOST_PARTS, 4 * math.ceil(parts / 4)) if parts > 1 else 1
 
 
 def _rows_about(file: Path) -> float:

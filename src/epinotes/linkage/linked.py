@@ -102,10 +102,7 @@ class Linked:
                 self._tables.show(con, status, part)
                 for name, statement in steps:
                     engine.hold(con, name, statement)
-                if part:
-                    con.execute(f"INSERT INTO _result SELECT * FROM ({last})")
-                else:
-                    engine.hold(con, "_result", last)
+                engine.stack(con, "_result", last, first=not part)
             return sorted_frame(con, "FROM _result")
 
     def counts(self, design: CountsDesign = _FEBRUARY) -> Counts:

@@ -1,10 +1,14 @@
 """The Parquet tables of a linked folder, as SQL sees them."""
 
 import tempfile
-from collections.abc import Iterator, Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
+from typing import TypeVar
 
 import pandas as pd
 import pyarrow as pa
@@ -34,6 +38,9 @@ CONSTANTS = {"census_day": CENSUS_DAY}
 
 _LARGEST = ("persons", "doses", "tests", "other_tests", "positives")
 _PARTS_A_MERGE = 8
+_MEMORY_A_WORKER = 10**9
+
+_Result = TypeVar("_Result")
 
 REGIONS = f"SELECT * FROM (VALUES {', '.join(map(literal, REGION_OF.items()))}) AS pairs(department, region)"
 
@@ -70,11 +77,11 @@ class Tables:
         return whole / f"part-{part:04d}.parquet" if self.parts > 1 and table in BY_PERSON else whole
 
     @contextmanager
-    def connect(self) -> Iterator[tuple[engine.Connection, Path]]:
+    def connect(self, among: int = 1) -> Iterator[tuple[engine.Connection, Path]]:
         """A connection that knows the small tables, and a private folder that lasts as long."""
         with (
             tempfile.TemporaryDirectory(prefix="epinotes-", dir=self.scratch) as scratch,
-            engine.connect(Path(scratch), self.memory, self.threads, self.folder) as con,
+            engine.connect(Path(scratch), self.memory, self.threads, self.folder, among) as con,
         ):
             engine.view(con, "regions", REGIONS)
             for table in (*COPIED, "counts", "denominators"):
@@ -90,27 +97,55 @@ class Tables:
         engine.view(con, "all_tests", render(SQL / "all_tests.sql", {}))
         define_schemes(con, status)
 
+    def side_by_side(self, work: Callable[[engine.Connection, Iterator[int]], _Result]) -> list[_Result]:
+        """Share the parts among several calls of `work`, each with a connection of its own.
+
+        A part's queries are too short to keep many threads busy.
+        """
+        room = engine.memory_bytes(self.memory) // _MEMORY_A_WORKER
+        workers = max(1, min(self.parts, room, engine.count_threads(self.memory, self.threads)))
+        stopping = threading.Event()
+
+        def run(first: int) -> _Result:
+            with self.connect(workers) as (con, _):
+                return work(
+                    con, takewhile(lambda _: not stopping.is_set(), range(first, self.parts, workers))
+                )
+
+        if workers == 1:
+            return [run(0)]
+        with ThreadPoolExecutor(workers) as pool:
+            try:
+                return [done.result() for done in as_completed([pool.submit(run, n) for n in range(workers)])]
+            finally:
+                stopping.set()
+
     def tally(
         self, views: Mapping[str, str], survival: Path, queries: Mapping[str, str]
     ) -> list[pd.DataFrame]:
-        """Run each query on every part, and add up its `n` and its `weight` by stratum."""
-        with self.connect() as (con, _):
+        """Run each query on every part. A stratum may have several rows, whose `n` and `weight` add up."""
+
+        def merge(con: engine.Connection) -> None:
+            for name in queries:
+                sums = [item for item in con.table(name).columns if item in ("n", "weight")]
+                totals = ", ".join(f"CAST(sum({item}) AS BIGINT) AS {item}" for item in sums)
+                engine.hold(con, name, f"SELECT * REPLACE ({totals}) FROM {name} GROUP BY ALL")
+
+        def work(con: engine.Connection, parts: Iterator[int]) -> list[pa.Table]:
             engine.hold(con, "survival", engine.scan([survival]))
-            for part in range(self.parts):
+            for done, part in enumerate(parts):
                 self.show(con, StatusRules(), part)
                 for name, query in views.items():
                     engine.view(con, name, query)
                 for name, query in queries.items():
-                    if part:
-                        con.execute(f"INSERT INTO {name} SELECT * FROM ({query})")
-                    else:
-                        engine.hold(con, name, query)
-                    # Parts fill the same strata, so their rows are merged before they pile up.
-                    if part and (part % _PARTS_A_MERGE == 0 or part == self.parts - 1):
-                        sums = [item for item in con.table(name).columns if item in ("n", "weight")]
-                        totals = ", ".join(f"CAST(sum({item}) AS BIGINT) AS {item}" for item in sums)
-                        engine.hold(con, name, f"SELECT * REPLACE ({totals}) FROM {name} GROUP BY ALL")
-            return [tally_frame(pa.table(con.table(name))) for name in queries]
+                    engine.stack(con, name, query, first=not done)
+                # Parts fill the same strata, so their rows are merged before they pile up.
+                if done % _PARTS_A_MERGE == _PARTS_A_MERGE - 1:
+                    merge(con)
+            merge(con)
+            return [pa.table(con.table(name)) for name in queries]
+
+        return [tally_frame(pa.concat_tables(each)) for each in zip(*self.side_by_side(work), strict=True)]
 
 
 @dataclass(frozen=True)
