@@ -140,9 +140,8 @@ def _build(
             account = Counter({(table, "rows"): rows.read for table, rows in taken.items()})
             # The register's last entry stands for the time of its extraction.
             values = as_parameters(rules) | {"extraction": taken["hospital"].last or datetime.max}
-            run = functools.partial(
-                _link, _statements(values if cluster else values | CODED, rules), progress
-            )
+            statements = _statements(values if cluster else values | CODED, rules)
+            run = functools.partial(_link, statements, progress)
             if cluster:
                 accounts = _on_spark(run, con, scratch, taken, cluster)
             else:

@@ -14,7 +14,7 @@ import pandas as pd
 
 from epinotes.domain.counts import Origin
 from epinotes.errors import InputError
-from epinotes.linkage import Linked
+from epinotes.linkage import Linked, engine
 from epinotes.linkage.intake import TIME_COLUMNS
 from epinotes.linkage.population import Census
 from epinotes.progress import Progress, silent
@@ -198,6 +198,7 @@ def _table(registers: Registers, table: str, fields: dict[str, Field]) -> Iterat
     day = f'CAST("{_DATED[table]}" AS DATE)' if table in _DATED else "NULL::DATE"
     files = registers.files(table)
     with tempfile.TemporaryDirectory() as scratch, tables.connect() as con:
+        con.execute(f"SET threads = {engine.count_threads(engine.DEFAULT_MEMORY, None)}")
         view = registers.view(con, table, Path(scratch))
         # One pass that keeps no row, so that a national register fits in memory.
         with tables.guarded(files[0]):
