@@ -6,7 +6,7 @@ import pytest
 from epinotes.domain.results import combine, tidy
 from epinotes.exhibits import charts, marks
 from epinotes.exhibits.exhibit import Exhibit
-from epinotes.exhibits.figures import Figures, release
+from epinotes.exhibits.figures import Figure, Figures, release
 from epinotes.exhibits.tables import Cell, Row, Table
 from epinotes.notes import files
 
@@ -126,3 +126,17 @@ def test_end_labels_do_not_overlap_and_a_chart_is_the_same_each_time():
     assert first == second
     assert len(boxes) == 3
     assert not any(a.overlaps(b) for a in boxes for b in boxes if a is not b)
+
+
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        ((74.1, 73.8, 74.4), "74,1 % [73,8 ; 74,4]"),
+        ((74.1, 73.4, 74.8), "74 % [73 ; 75]"),
+        ((74.0, 74.0, 74.0), "74 % [74 ; 74]"),
+        ((99.98, 99.97, 99.99), "plus de 99,9 % [100,0 ; 100,0]"),
+    ],
+)
+def test_a_narrow_interval_gets_a_decimal_in_a_sentence(values, said):
+    figure = Figure(*values, flag="", key={"measure": "protection"})
+    assert figure.with_interval().replace("\\", "").replace("\u00a0", " ") == said

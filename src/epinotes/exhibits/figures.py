@@ -111,7 +111,11 @@ class Figure:
         return Text(f"[{low}{NBSP};{NBSP}{high}]")
 
     def with_interval(self, decimals: int | None = None, *, signed: bool = False) -> Text:
-        """`42 % [38 ; 45]`, for a sentence."""
+        """`42 % [38 ; 45]`, for a sentence. Bounds that would print alike get one more decimal."""
+        usual = self._decimals(decimals)
+        if self.low < self.high and french.number(self.low, usual) == french.number(self.high, usual):
+            # 99,97 % keeps its « plus de 99,9 % ».
+            decimals = decimals if self._unit and self.value >= 99.95 else usual + 1
         bounds = self.interval(decimals).replace("[", r"\[").replace("]", r"\]")
         return Text(f"{self.text(decimals, signed=signed)} {bounds}".strip())
 

@@ -113,7 +113,7 @@ def distribution(d: Dossier) -> Exhibit:
         if (middle := median(d, wave)).value < middles[-3]:
             ax.axvline(middle.value, color=palette.INK, linewidth=0.8, linestyle=(0, (2, 2)))
             label = french.typeset(f"Médiane : {middle.counted('jour')}")
-            ax.text(middle.value + 0.8, 0.93, label, transform=ax.get_xaxis_transform(), size=8)
+            ax.text(middle.value + 0.8, 0.84, label, transform=ax.get_xaxis_transform(), size=8)
     example = _classes(d, "share", "wave3")[1]
     return Exhibit(
         "fig-4",
