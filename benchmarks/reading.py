@@ -41,7 +41,7 @@ def main(rows):
             start = time.process_time()
             scan(con, f"'{folder / name}'")
             middle = time.process_time()
-            scan(con, Registers.open(folder).view(con, "tests", folder / "scratch"))
+            Registers.open(folder).copy(con, "tests", folder / "scratch", lambda rows: scan(con, f"({rows})"))
             end = time.process_time()
             print(f"{label}: plain scan {middle - start:.2f}, checked and typed {end - middle:.2f}")
 
