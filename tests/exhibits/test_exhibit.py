@@ -140,3 +140,8 @@ def test_end_labels_do_not_overlap_and_a_chart_is_the_same_each_time():
 def test_a_narrow_interval_gets_a_decimal_in_a_sentence(values, said):
     figure = Figure(*values, flag="", key={"measure": "protection"})
     assert figure.with_interval().replace("\\", "").replace("\u00a0", " ") == said
+
+
+@pytest.mark.parametrize("measure", ["relative_risk", "rate", "share", "median_days"])
+def test_a_missing_figure_reads_as_its_mark_in_a_sentence(measure):
+    assert Figure(key={"measure": measure}).with_interval() == "n.d."

@@ -67,8 +67,8 @@ class Figure:
 
     def _decimals(self, asked: int | None) -> int:
         measure = self.key.get("measure", "")
-        if asked is not None:
-            return asked
+        if asked is not None or not self:
+            return asked or 0
         if measure in RATIOS:
             return max(2, french.decimals_for(self.value, 1))
         if measure.endswith("_days"):
